@@ -1,0 +1,1 @@
+"""Plan a network of micro-fulfilment centres."""

@@ -1,0 +1,1 @@
+"""The day as it happens: dispatch, riders and the promise."""

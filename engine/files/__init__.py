@@ -1,0 +1,1 @@
+"""Reading tables and shapes, the scenario file, and reports."""

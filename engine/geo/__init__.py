@@ -1,0 +1,1 @@
+"""Areas, demand, site grids, street travel and OpenStreetMap."""

@@ -1,0 +1,29 @@
+"""The errors a user can meet. Each message names the cause and the cure."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class PlannerError(Exception):
+    """Base of every error that MFC Planner raises on purpose."""
+
+
+class InputError(PlannerError):
+    """A file, setting or argument cannot be used."""
+
+
+class InfeasibleError(PlannerError):
+    """No plan keeps all of the scenario's rules."""
+
+
+class CancelledError(PlannerError):
+    """The work was cancelled before it had a result."""
+
+
+def unknown_name(kind: str, name: str, valid: Iterable[str]) -> str:
+    """Say that `name` is no known `kind`, and offer the nearest valid one."""
+    names = list(valid)
+    nearest = get_close_matches(name.lower(), names, n=1, cutoff=0.5)
+    if nearest:
+        return f"Unknown {kind} '{name}'. Did you mean '{nearest[0]}'?"
+    return f"Unknown {kind} '{name}'. Choose from: {', '.join(names)}."

@@ -1,0 +1,134 @@
+"""The one evaluator: it recomputes the cost and feasibility of every method's answer."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.model.arrays import Floats, Ints
+from engine.model.errors import PlannerError
+from engine.model.problem import CLOSED, SLACK, Problem, Solution
+from engine.model.travel import NO_LEG_KM, legs_km
+
+SITE_COST_PARTS = ("fixed", "replenishment", "processing", "transport", "lateness")
+COST_PARTS = (*SITE_COST_PARTS, "unserved")
+
+
+class BrokenRuleError(PlannerError):
+    """An answer breaks a rule of the model, which is a fault of the method that gave it."""
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    # By entry of `Solution.stops`
+    stop_tour: Ints
+    leg_km: Floats
+    arrival_min: Floats  # since the order was placed
+    late_min: Floats
+    # By tour
+    departure_min: Floats
+    tour_km: Floats
+    return_km: Floats
+    # By site
+    picked_volume: Floats
+    site_costs: dict[str, Floats]
+    unserved_cost: float
+
+    @property
+    def costs(self) -> dict[str, float]:
+        parts = {part: float(costs.sum()) for part, costs in self.site_costs.items()}
+        return {**parts, "unserved": self.unserved_cost}
+
+    @property
+    def total_cost(self) -> float:
+        return sum(self.costs.values())
+
+
+def evaluate(problem: Problem, solution: Solution) -> Evaluation:
+    """Cost `solution` from its tours alone. Raises BrokenRuleError if it breaks a rule."""
+    stops, tour_site = solution.stops, solution.tour_site
+    sizes = np.diff(solution.tour_start)
+    _require(bool((sizes > 0).all()), "a tour has no stops")
+    first, last = solution.tour_start[:-1], solution.tour_start[1:] - 1
+    stop_tour = np.repeat(np.arange(len(tour_site)), sizes)
+    stop_site = tour_site[stop_tour]
+
+    leg_km = legs_km(problem.travel, np.roll(stops, 1), stops.copy())
+    leg_km[first] = problem.travel.out_km[stops[first], tour_site]
+    return_km = problem.travel.back_km[stops[last], tour_site]
+    _require(bool((leg_km < NO_LEG_KM / 2).all()), "a tour uses a leg of unknown length")
+    tour_km = _sums(stop_tour, leg_km, len(tour_site)) + return_km
+
+    ready_min = np.zeros(len(tour_site))
+    np.maximum.at(ready_min, stop_tour, problem.placed_min[stops] + problem.preparation_min)
+    departure_min = ready_min if solution.departure_min is None else solution.departure_min
+    _require(bool((departure_min >= ready_min - 1e-6).all()), "a tour leaves before it is packed")
+    ridden_km = np.cumsum(leg_km)
+    ridden_km -= (ridden_km - leg_km)[first][stop_tour]
+    earlier_stops = np.arange(len(stops)) - first[stop_tour]
+    arrival_min = departure_min[stop_tour] - problem.placed_min[stops]
+    arrival_min += ridden_km * problem.min_per_km + earlier_stops * problem.service_min
+    late_min = np.maximum(arrival_min - problem.lead_min, 0.0)
+
+    sites = len(solution.option)
+    picked_volume = _sums(stop_site, problem.picking_volume[stops], sites)
+    _check_tours(problem, solution, stop_tour)
+    _check_sites(problem, solution, picked_volume)
+    picking_cost = _sums(stop_site, problem.picking_cost[stops], sites)
+    unserved = len(problem.volume) - len(stops)
+    return Evaluation(
+        stop_tour=stop_tour,
+        leg_km=leg_km,
+        arrival_min=arrival_min,
+        late_min=late_min,
+        departure_min=departure_min,
+        tour_km=tour_km,
+        return_km=return_km,
+        picked_volume=picked_volume,
+        site_costs={
+            "fixed": of_option(problem.fixed_cost, solution.option),
+            "replenishment": of_option(problem.replenishment_cost, solution.option),
+            "processing": picking_cost * of_option(problem.processing_factor, solution.option),
+            "transport": _sums(tour_site, tour_km * problem.km_cost + problem.tour_cost, sites),
+            "lateness": _sums(stop_site, late_min * problem.late_cost, sites),
+        },
+        unserved_cost=unserved * problem.unserved_cost if unserved else 0.0,
+    )
+
+
+def of_option(table: Floats, option: Ints) -> Floats:
+    """Each site's entry for the option it opens with, and 0 where it is closed."""
+    return np.where(option == CLOSED, 0.0, table[np.arange(len(option)), option])
+
+
+def _sums(group: Ints, values: Floats, groups: int) -> Floats:
+    return np.bincount(group, weights=values, minlength=groups).astype(np.float64)
+
+
+def _check_tours(problem: Problem, solution: Solution, stop_tour: Ints) -> None:
+    stops, stop_site = solution.stops, solution.tour_site[stop_tour]
+    visits = np.bincount(stops, minlength=len(problem.volume))
+    _require(bool((visits <= 1).all()), "an order is delivered twice")
+    _require(bool(visits.all()) or math.isfinite(problem.unserved_cost), "an order is on no tour")
+    loads = _sums(stop_tour, problem.volume[stops], len(solution.tour_site))
+    _require(bool((loads <= problem.vehicle_capacity + 5 * SLACK).all()), "a vehicle is overfull")
+    _require(bool((solution.option[stop_site] != CLOSED).all()), "a closed site serves orders")
+    _require(bool(problem.reachable[stops, stop_site].all()), "an order is too far from its site")
+
+
+def _check_sites(problem: Problem, solution: Solution, picked_volume: Floats) -> None:
+    is_open = solution.option != CLOSED
+    opened = np.flatnonzero(is_open)
+    _require(bool(problem.offered[opened, solution.option[opened]].all()), "an option is barred")
+    capacity = of_option(problem.capacity, solution.option)
+    _require(bool((picked_volume <= capacity + 5 * SLACK).all()), "a site picks past its capacity")
+    _require(bool(is_open[problem.must_open].all()), "a site that must stay open is closed")
+    _require(problem.min_open <= len(opened) <= problem.max_open, "the number of MFCs is wrong")
+
+
+def _require(holds: bool, fault: str) -> None:
+    if not holds:
+        raise BrokenRuleError(
+            f"The plan was rejected because {fault}. This is a fault in MFC Planner: "
+            "try another method or seed, and report it with the scenario file."
+        )

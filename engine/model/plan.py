@@ -1,0 +1,130 @@
+"""An evaluated answer, as the tables that reports and pages show."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from engine.model.arrays import Floats, Ints
+from engine.model.evaluation import Evaluation, evaluate, of_option
+from engine.model.problem import CLOSED, Problem, Solution, option_names
+from engine.model.scenario import Scenario
+
+Metric = float | int | str
+ON_TIME_SLACK_MIN = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """Which MFCs open, every tour, and the cost. The four tables are what the CSV files hold.
+
+    Sites and tours are numbered from 1. `notes` are remarks that the planner should read.
+    """
+
+    scenario: Scenario
+    summary: dict[str, Metric]
+    sites: pd.DataFrame = field(repr=False)
+    tours: pd.DataFrame = field(repr=False)
+    orders: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+
+def make_plan(
+    scenario: Scenario,
+    problem: Problem,
+    solution: Solution,
+    facts: Mapping[str, Metric],
+    notes: Sequence[str] = (),
+) -> Plan:
+    """Evaluate `solution`. `facts` are the summary rows that only its method knows."""
+    result = evaluate(problem, solution)
+    sites = _site_table(scenario, problem, solution, result)
+    summary = {"method": scenario.method, **_summary(problem, sites, result), **facts}
+    orders = _order_table(scenario, problem, solution, result)
+    return Plan(scenario, summary, sites, _tour_table(solution, result), orders, tuple(notes))
+
+
+def _summary(problem: Problem, sites: pd.DataFrame, result: Evaluation) -> dict[str, Metric]:
+    orders, served = len(problem.volume), len(result.late_min)
+    capacity = float(sites["capacity"].sum())
+    return {
+        "orders": orders,
+        "unserved_orders": orders - served,
+        "open_sites": int((sites["option"] != "").sum()),
+        "tours": len(result.tour_km),
+        "total_cost": result.total_cost,
+        **{f"{part}_cost": cost for part, cost in result.costs.items()},
+        "cost_per_order": result.total_cost / orders,
+        "on_time_share": float(np.mean(result.late_min <= ON_TIME_SLACK_MIN)) if served else 0.0,
+        "median_arrival_min": float(np.median(result.arrival_min)) if served else 0.0,
+        "utilisation": float(result.picked_volume.sum()) / capacity if capacity else 0.0,
+        "km": float(result.tour_km.sum()),
+    }
+
+
+def _site_table(
+    scenario: Scenario, problem: Problem, solution: Solution, result: Evaluation
+) -> pd.DataFrame:
+    names, count = option_names(scenario), len(scenario.sites)
+    lon, lat = scenario.site_positions
+    capacity = of_option(problem.capacity, solution.option)
+    return pd.DataFrame(
+        {
+            "site_id": np.arange(1, count + 1),
+            "name": [site.name for site in scenario.sites],
+            "lon": lon,
+            "lat": lat,
+            "rent_factor": [float(site.rent_factor) for site in scenario.sites],
+            "status": [site.status for site in scenario.sites],
+            "option": ["" if option == CLOSED else names[option] for option in solution.option],
+            "capacity": capacity,
+            "orders": np.bincount(solution.tour_site[result.stop_tour], minlength=count),
+            "tours": np.bincount(solution.tour_site, minlength=count),
+            "utilisation": result.picked_volume / np.where(capacity > 0, capacity, 1),
+            **{f"{part}_cost": costs for part, costs in result.site_costs.items()},
+            "total_cost": sum(result.site_costs.values()),
+        }
+    )
+
+
+def _tour_table(solution: Solution, result: Evaluation) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            "tour_id": np.arange(1, len(solution.tour_site) + 1),
+            "site_id": solution.tour_site + 1,
+            "stops": np.diff(solution.tour_start),
+            "departure_min": result.departure_min,
+            "km": result.tour_km,
+            "return_km": result.return_km,
+        }
+    )
+
+
+def _order_table(
+    scenario: Scenario, problem: Problem, solution: Solution, result: Evaluation
+) -> pd.DataFrame:
+    def by_order(by_stop: Floats | Ints) -> Floats:
+        column = np.full(len(orders), np.nan)
+        column[solution.stops] = by_stop
+        return column
+
+    orders, tour = scenario.orders, result.stop_tour
+    position = np.arange(len(tour)) - solution.tour_start[tour]
+    return pd.DataFrame(
+        {
+            "order_id": orders.ids,
+            "lon": orders.lon,
+            "lat": orders.lat,
+            "items": orders.items,
+            "volume": orders.volume,
+            "picking_volume": orders.picking_volume,
+            "order_time_min": problem.placed_min,
+            "site_id": pd.array(by_order(solution.tour_site[tour] + 1), dtype="Int64"),
+            "tour_id": pd.array(by_order(tour + 1), dtype="Int64"),
+            "stop": pd.array(by_order(position + 1), dtype="Int64"),
+            "leg_km": by_order(result.leg_km),
+            "arrival_min": by_order(result.arrival_min),
+            "late_min": by_order(result.late_min),
+        }
+    )

@@ -1,0 +1,115 @@
+"""Everything that a plan depends on."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, Self, get_args
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from engine.model import limits
+from engine.model.arrays import Floats
+from engine.model.earth import COORDINATE_DECIMALS, Box, bounding_box, destination
+from engine.model.errors import InputError, unknown_name
+from engine.model.orders import Demand, Orders, draw_order_times
+from engine.model.record import Record
+from engine.model.settings import Position, Settings
+from engine.model.sites import Site, with_unique_names
+
+Method = Literal["search", "paper", "exact"]
+METHODS: tuple[Method, ...] = get_args(Method)
+WAREHOUSE_KM = 30
+NORTH_EAST_DEGREES = 45
+
+
+class Origin(Record):
+    """Where the orders come from, to be shown wherever they are."""
+
+    label: str = ""
+    generated: bool = False
+    credit: str = ""
+
+
+class StreetSource(Record):
+    """Names a street network. `source` is a label for people, and is never opened as a path."""
+
+    source: str
+    checksum: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scenario:
+    """Orders, candidate sites and settings.
+
+    `area` is a valid polygon or multipolygon in degrees; across the antimeridian its longitudes
+    run on past 180. Fresh orders are drawn from `demand`, or else from the orders themselves.
+    A scenario in the making may have no orders or no sites; solving it says so.
+    """
+
+    orders: Orders = field(repr=False)
+    sites: tuple[Site, ...] = field(repr=False)
+    settings: Settings = field(default_factory=Settings, repr=False)
+    name: str = "Untitled"
+    area: BaseGeometry | None = field(default=None, repr=False)
+    demand: Demand | None = field(default=None, repr=False)
+    origin: Origin = field(default_factory=Origin)
+    streets: StreetSource | None = None
+    method: Method = "search"
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        limits.check_limit(len(self.sites), limits.MAX_SITES, "sites", "Use fewer candidates.")
+        limits.check_limit(
+            len(self.sites) * len(self.orders),
+            limits.MAX_ORDER_SITE_PAIRS,
+            "pairs of an order and a site",
+            "Use fewer candidate sites, or a sample of the orders.",
+        )
+        if self.area is not None:
+            corners = int(shapely.get_num_coordinates(self.area))
+            limits.check_limit(corners, limits.MAX_POLYGON_CORNERS, "corners", "Simplify the area.")
+        if self.method not in METHODS:
+            raise InputError(unknown_name("method", str(self.method), METHODS))
+        if not isinstance(self.seed, int) or not 0 <= self.seed < 2**63:
+            raise InputError(f"The seed cannot be {self.seed!r}. Give a whole number, 0 or more.")
+        object.__setattr__(self, "sites", with_unique_names(self.sites))
+        known = [option.name for option in self.settings.options]
+        for site in self.sites:
+            for name in () if site.is_property else site.options or ():
+                if name not in known:
+                    raise InputError(f"Site '{site.name}': {unknown_name('option', name, known)}")
+
+    def with_settings(self, **changes: Any) -> Self:
+        """A copy with some settings changed."""
+        return replace(self, settings=self.settings.changed(**changes))
+
+    @property
+    def box(self) -> Box:
+        """The bounding box of the area, else of the customers, else of the sites."""
+        if self.area is not None and not self.area.is_empty:
+            return Box(*self.area.bounds)
+        for points in (self.demand, self.orders):
+            if points is not None and len(points):
+                return bounding_box(points.lon, points.lat)
+        return bounding_box(*self.site_positions) if self.sites else Box(0, 0, 0, 0)
+
+    @property
+    def site_positions(self) -> tuple[Floats, Floats]:
+        """The sites' longitudes and latitudes."""
+        lon = np.array([site.lon for site in self.sites], dtype=np.float64)
+        return lon, np.array([site.lat for site in self.sites], dtype=np.float64)
+
+    @property
+    def warehouse(self) -> Position:
+        """The `cdc` setting, with its default resolved."""
+        if self.settings.cdc is not None:
+            return self.settings.cdc
+        lon, lat = destination(*self.box.centre, NORTH_EAST_DEGREES, WAREHOUSE_KM)
+        return Position(lon=round(lon, COORDINATE_DECIMALS), lat=round(lat, COORDINATE_DECIMALS))
+
+    @property
+    def order_times_min(self) -> Floats | None:
+        """When each order is placed, or None when all are placed at once."""
+        if self.settings.order_times == "profile":
+            return draw_order_times(len(self.orders), self.settings.hourly_profile, self.seed)
+        return self.orders.time_min if self.settings.order_times == "given" else None

@@ -1,0 +1,1 @@
+"""The methods that turn a scenario into a plan."""

@@ -1,0 +1,1 @@
+"""Sweeps over a scenario, and their runner."""
