@@ -1,0 +1,5 @@
+"""The dashboard. Start it with `mfc-planner`, or with `streamlit run app.py` in a checkout."""
+
+from ui.navigation import navigate
+
+navigate().run()

@@ -1,0 +1,135 @@
+"""Starts the dashboard and visits it, for the browser tests and the benchmark."""
+
+import http.client
+import os
+import re
+import secrets
+import shutil
+import socket
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+from engine.files.store import ScenarioStore
+
+ROOT = Path(__file__).resolve().parent.parent
+NOT_LOCAL = re.compile(r"^(?!(https?://127\.0\.0\.1[:/]|blob:|data:))")
+IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
+
+
+class Server:
+    """`streamlit run app.py` on a free loopback port, with `home` as MFC_PLANNER_HOME."""
+
+    def __init__(self, home, env=None):
+        self.home = Path(home)
+        self.home.mkdir(parents=True, exist_ok=True)
+        self.env = {**os.environ, "MFC_PLANNER_HOME": str(home), **(env or {})}
+        self.log = self.home / "server.log"
+        with socket.socket() as probe:
+            probe.bind(("127.0.0.1", 0))
+            self.port = probe.getsockname()[1]
+        self.url = f"http://127.0.0.1:{self.port}"
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+
+    def start(self):
+        command = [sys.executable, "-m", "streamlit", "run", "app.py"]
+        command += [f"--server.port={self.port}", "--server.headless=true"]
+        with self.log.open("a") as log:
+            self.process = subprocess.Popen(command, cwd=ROOT, env=self.env, stdout=log, stderr=log)
+        deadline = time.monotonic() + 90
+        while not self._answers():
+            if self.process.poll() is not None or time.monotonic() > deadline:
+                self.kill()
+                raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
+            time.sleep(0.05)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    @property
+    def store(self):
+        return ScenarioStore(self.home)
+
+    def link(self, scenario, path=""):
+        """An address that opens the page at `path` with `scenario` as the work in progress."""
+        token = secrets.token_hex(16)
+        self.store.save_draft(token, scenario, {})
+        return f"{self.url}/{path}?draft={token}"
+
+    def draft(self, page):
+        """The autosaved scenario of the tab `page`."""
+        token = page.evaluate("new URLSearchParams(location.search).get('draft')")
+        return self.store.load_draft(token)[0]
+
+    def _answers(self):
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=5)
+        try:
+            connection.request("GET", "/_stcore/health")
+            return connection.getresponse().status == 200
+        except OSError:
+            return False
+        finally:
+            connection.close()
+
+
+def launch_chromium(playwright):
+    """The system's Chromium, else Playwright's own. It can resolve no host name."""
+    names = "chromium", "chromium-browser", "google-chrome"
+    path = next(filter(None, map(shutil.which, names)), None)
+    rules = "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
+    return playwright.chromium.launch(executable_path=path, args=[rules, "--no-proxy-server"])
+
+
+class Visitors:
+    """Browser profiles that block non-local requests. Leaving fails if a page showed a fault."""
+
+    WATCH_FOR_FAULTS = """
+        new MutationObserver(() => {
+            const fault = document.querySelector('[data-testid="stException"]')
+            if (fault) window.reportFault(fault.innerText)
+        }).observe(document, {childList: true, subtree: true})
+    """
+
+    def __init__(self, browser):
+        self.browser = browser
+        self.contexts, self.faults, self.blocked = [], set(), []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        for context in self.contexts:
+            context.close()
+        assert not self.faults, f"A page showed an exception (see server.log): {self.faults}"
+
+    def new(self, width=1440, height=900, theme="light"):
+        size = {"width": width, "height": height}
+        context = self.browser.new_context(viewport=size, color_scheme=theme)
+        context.set_default_timeout(60_000)
+        context.route(NOT_LOCAL, self._block)
+        context.expose_function("reportFault", lambda text: self.faults.add(text))
+        context.add_init_script(self.WATCH_FOR_FAULTS)
+        self.contexts.append(context)
+        return context.new_page()
+
+    def _block(self, route):
+        self.blocked.append(route.request.url)
+        route.abort()
+
+
+def wait_until_idle(page):
+    """Until the script has run and no background work shows its progress."""
+    page.wait_for_function(
+        """idle => document.querySelector(idle)
+            && document.querySelector('.st-key-browser')
+            && !document.querySelector('[data-testid="stProgress"], [data-stale="true"]')""",
+        arg=IDLE,
+    )

@@ -1,0 +1,85 @@
+"""Colours that work in light and dark, and for colour-blind readers."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import Delaunay, QhullError
+
+from engine.model.arrays import Floats
+from engine.model.earth import to_xyz_km
+from engine.model.plan import Plan
+
+SITE_PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8A8F98")
+PART_COLOURS = {
+    "fixed": "#0072B2",
+    "replenishment": "#56B4E9",
+    "processing": "#009E73",
+    "transport": "#E69F00",
+    "lateness": "#D55E00",
+    "unserved": "#8A8F98",
+}
+PART_LABELS = {
+    "fixed": "Rent",
+    "replenishment": "Replenishment",
+    "processing": "Picking",
+    "transport": "Transport",
+    "lateness": "Lateness",
+    "unserved": "Unserved",
+}
+ACCENT = "#2F8FD0"
+LATE = "#D55E00"
+MUTED = "#8A8F98"
+
+
+class Tones(NamedTuple):
+    """The page's text and background colours."""
+
+    ink: str
+    paper: str
+
+
+def tones(dark: bool) -> Tones:
+    return Tones("#E6EBF0", "#11161C") if dark else Tones("#17212B", "#FFFFFF")
+
+
+def rgba(colour: str, alpha: int = 255) -> list[int]:
+    """'#RRGGBB' as the maps want it."""
+    return [*bytes.fromhex(colour[1:]), alpha]
+
+
+def site_colours(plan: Plan, kept: dict[str, int]) -> dict[int, str]:
+    """The colour of each open MFC, by site_id. Neighbours differ.
+
+    `kept` holds palette positions by site name, and is updated. A site keeps its colour unless
+    it comes to border a site that has the same one.
+    """
+    opened = plan.sites[plan.sites["option"] != ""]
+    names, xyz = list(opened["name"]), to_xyz_km(opened["lon"], opened["lat"])
+    neighbours = _neighbours(xyz)
+    chosen = np.full(len(names), -1)
+    for site in sorted(
+        range(len(names)), key=lambda s: (names[s] not in kept, -len(neighbours[s]))
+    ):
+        taken = {int(chosen[other]) for other in neighbours[site]}
+        colour = kept.get(names[site])
+        if colour is None or colour in taken:
+            km = np.linalg.norm(xyz - xyz[site], axis=1)
+            colour = max(
+                range(len(SITE_PALETTE)),
+                key=lambda c: (c not in taken, km[chosen == c].min(initial=np.inf)),
+            )
+        chosen[site] = kept[names[site]] = colour
+    return {int(id_): SITE_PALETTE[c] for id_, c in zip(opened["site_id"], chosen, strict=True)}
+
+
+def _neighbours(xyz: Floats) -> list[set[int]]:
+    everyone = [set(range(len(xyz))) - {site} for site in range(len(xyz))]
+    if len(xyz) <= len(SITE_PALETTE):
+        return everyone
+    centred = xyz - xyz.mean(axis=0)
+    flat = centred @ np.linalg.svd(centred, full_matrices=False)[2][:2].T
+    try:
+        start, others = Delaunay(flat, qhull_options="QJ").vertex_neighbor_vertices
+    except QhullError:
+        return everyone
+    return [set(others[start[site] : start[site + 1]].tolist()) for site in range(len(xyz))]

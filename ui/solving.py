@@ -1,0 +1,85 @@
+"""A scenario being solved in the background, and the plans solved lately."""
+
+from dataclasses import replace
+from threading import Event, Lock
+
+from engine.model.plan import Plan
+from engine.model.scenario import Scenario
+from engine.model.watch import Watch
+from engine.solver import warmup
+from engine.solver.solve import solve
+from ui.jobs import Job
+
+COMPILING = "Compiling the solver. This takes up to half a minute, on the first start only"
+REMEMBERED_PLANS = 24
+REMEMBERED_ORDERS = 400_000
+
+_recent_plans: list[Plan] = []
+_recent_lock = Lock()
+_compile_lock = Lock()
+
+
+def same_problem(one: Scenario, other: Scenario) -> bool:
+    """Whether two scenarios differ in name at most."""
+    return one is other or replace(one, name=other.name) == other
+
+
+class Solve:
+    """`plan` is the best so far: none, then the quick plan of a search, then the final one."""
+
+    def __init__(self, scenario: Scenario, after: "Solve | None" = None) -> None:
+        self.scenario = scenario
+        self.plan: Plan | None = _recall(scenario)
+        self._answered = Event()
+        earlier = after.job if after else None
+        self.job = Job(lambda watch: self._run(earlier, watch))
+        if self.plan is not None:
+            self.job.wait()
+
+    def wait_for_plan(self, seconds: float) -> None:
+        self._answered.wait(seconds)
+
+    def _run(self, earlier: Job[None] | None, watch: Watch) -> None:
+        try:
+            if self.plan is not None:
+                return
+            if earlier is not None:
+                # One solve at a time, or a dragged slider would multiply the memory taken.
+                earlier.wait()
+            watch.step("Planning", 0)
+            _compile_once(watch)
+            plan = solve(
+                self.scenario, progress=watch.progress, cancel=watch.cancel, on_plan=self._offer
+            )
+            self._offer(plan)
+            if not watch.cancelled:
+                _remember(plan)
+        finally:
+            self._answered.set()
+
+    def _offer(self, plan: Plan) -> None:
+        self.plan = plan
+        self._answered.set()
+
+
+def _compile_once(watch: Watch) -> None:
+    if not warmup.is_compiled():
+        watch.tell(COMPILING, 0)
+        with _compile_lock:
+            warmup.compile_kernels()
+
+
+def _recall(scenario: Scenario) -> Plan | None:
+    with _recent_lock:
+        for plan in _recent_plans:
+            if same_problem(plan.scenario, scenario):
+                return replace(plan, scenario=scenario)
+    return None
+
+
+def _remember(plan: Plan) -> None:
+    with _recent_lock:
+        _recent_plans.insert(0, plan)
+        del _recent_plans[REMEMBERED_PLANS:]
+        while sum(len(kept.orders) for kept in _recent_plans[1:]) > REMEMBERED_ORDERS:
+            _recent_plans.pop()
