@@ -1,0 +1,188 @@
+"""Where orders come from: customers, a population, or an area alone."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+import shapely
+from numpy.typing import ArrayLike
+from shapely.geometry.base import BaseGeometry
+
+from engine.geo.plane import Plane, area_km2, inside, polygons_in
+from engine.geo.sampling import MOST_DRAWS, Sampler
+from engine.geo.town import cells_in, generated_town
+from engine.model.arrays import Ints
+from engine.model.earth import Box, wrap_lon
+from engine.model.errors import InputError
+from engine.model.limits import MAX_DEMAND_POINTS, MAX_ORDERS, check_limit
+from engine.model.orders import DEFAULT_ITEMS, Demand, Orders
+from engine.model.scenario import Origin, Scenario
+
+DEFAULT_ORDERS = 5_000
+GENERATED = Origin(label="Generated from the shape of the area, not real customers", generated=True)
+POLYGON_POINTS = 20_000
+
+
+def resample(scenario: Scenario, count: int, seed: int, *, independent: bool = False) -> Scenario:
+    """`count` fresh orders inside the area, from the scenario's demand or else its orders.
+
+    No customer is drawn twice while others are left, unless draws are `independent`: then as many
+    orders as there are customers still differ from seed to seed. With one seed, a larger sample
+    holds the smaller one.
+    """
+    if count < 1:
+        raise InputError(f"A sample cannot have {count:,} orders. Ask for 1 or more.")
+    check_limit(count, MAX_ORDERS, "orders", "Draw a smaller sample.")
+    scenario = replace(scenario, seed=seed, demand=_pool(scenario))
+    sampler = Sampler(_pool(scenario), scenario.area, seed)
+    draws = sampler.earliest(count, independent=independent)
+    if len(draws.time) < count:
+        where = "" if scenario.area is None else " inside the area"
+        raise InputError(
+            f"There are no customers{where} to draw orders from. "
+            "Give customers, change the area, or generate demand for it."
+        )
+    if count == sampler.weight.sum() and not independent:
+        draws = draws.take(np.argsort(draws.place, kind="stable"))  # Everybody, as in their file.
+    return replace(scenario, orders=sampler.orders(draws))
+
+
+def with_generated_demand(scenario: Scenario, count: int, seed: int) -> Scenario:
+    """Made-up orders in the scenario's area, labelled as generated."""
+    if scenario.area is None:
+        raise InputError("Orders can only be generated inside an area. Draw or give one first.")
+    town = replace(scenario, demand=generated_town(scenario.area), origin=GENERATED)
+    return resample(town, count, seed)
+
+
+def demand_from_polygons(geometries: Iterable[BaseGeometry], populations: ArrayLike) -> Demand:
+    """Demand that spreads each polygon's population evenly over it."""
+    people = np.asarray(populations, dtype=np.float64)
+    parts = [
+        (shapely.MultiPolygon(polygons), count)
+        for geometry, count in zip(geometries, people, strict=True)
+        if count > 0 and (polygons := polygons_in(shapely.make_valid(geometry)))
+    ]
+    if not parts:
+        raise InputError("No polygon has a population above 0. Check the population column.")
+    check_limit(len(parts), MAX_DEMAND_POINTS, "polygons", "Use a smaller area or file.")
+    everyone = sum(count for _, count in parts)
+    rows = []
+    for shape, count in parts:
+        plane = Plane.over(Box(*shape.geoms[0].bounds))
+        shape_km = plane.shape_to_km(shape)
+        width_km = math.sqrt(shape_km.area / math.ceil(POLYGON_POINTS * count / everyone))
+        xy = cells_in(shape_km, width_km)
+        # Scatter stops at the polygon's edge, so no order lands in the sea or next door.
+        edge_km = shapely.distance(shape_km.boundary, shapely.points(xy))
+        spread_km = np.floor(np.minimum(edge_km, 0.7 * width_km) * 1e3) / 1e3
+        weight = np.full(len(xy), count / len(xy))
+        rows.append(np.column_stack([plane.to_degrees(xy), weight, spread_km]))
+    lon, lat, weight, spread_km = np.concatenate(rows).T
+    return Demand.at(wrap_lon(lon), lat, weight=weight, spread_km=spread_km)
+
+
+def orders_for_area(scenario: Scenario, area: BaseGeometry | None) -> tuple[Scenario, list[str]]:
+    """The scenario with the orders that `area` would have, and what happened to them."""
+    if area is not None and _must_generate(scenario, area):
+        count = len(scenario.orders) or DEFAULT_ORDERS
+        fresh = with_generated_demand(replace(scenario, area=area), count, scenario.seed)
+        return fresh, [f"{count:,} orders were generated for the new area."]
+    outside = int((~inside(area, scenario.orders.lon, scenario.orders.lat)).sum())
+    if not outside and (scenario.demand is None or scenario.origin == GENERATED):
+        return scenario, []
+    pool = _pool(scenario)
+    rows = _rows_of_all_customers(scenario, pool)
+    if rows is None:
+        orders = _sample_as_dense(scenario, pool, area)
+    else:
+        orders = _all_customers(scenario.orders, rows, pool, area)
+    notes = []
+    if outside:
+        lie = (
+            "order lies outside the area and is"
+            if outside == 1
+            else "orders lie outside the area and are"
+        )
+        notes.append(f"{outside:,} {lie} left out.")
+    return replace(scenario, orders=orders, demand=pool), notes
+
+
+def _pool(scenario: Scenario) -> Demand:
+    return Demand.like(scenario.orders) if scenario.demand is None else scenario.demand
+
+
+def _must_generate(scenario: Scenario, area: BaseGeometry) -> bool:
+    if not scenario.origin.generated:
+        return False
+    if scenario.origin == GENERATED or scenario.demand is None:
+        return scenario.area is None or not area.equals(scenario.area)
+    # An example's own pattern is kept for as long as the area is mostly in its city.
+    pool = scenario.demand
+    city = shapely.multipoints(np.column_stack([wrap_lon(pool.lon, area.bounds[0]), pool.lat]))
+    return area_km2(area.intersection(city.convex_hull)) < area_km2(area) / 2
+
+
+def _rows_inside(pool: Demand, area: BaseGeometry | None) -> Ints:
+    """Each row of the pool inside the area, once for every order that it stands for."""
+    rows = np.flatnonzero(inside(area, pool.lon, pool.lat))
+    return np.repeat(rows, pool.weight[rows].astype(np.int64))
+
+
+def _rows_of_all_customers(scenario: Scenario, pool: Demand) -> Ints | None:
+    """The pool's row for each order, if the orders are the customers themselves and no sample."""
+    orders = scenario.orders
+    if pool.spread_km.any() or (pool.weight % 1).any() or pool.weight.sum() > MAX_DEMAND_POINTS:
+        return None
+    if not len(orders) and pool.items is None:
+        return None
+    for area in (scenario.area, None):
+        rows = _rows_inside(pool, area)
+        if np.array_equal(pool.lon[rows], orders.lon) and np.array_equal(
+            pool.lat[rows], orders.lat
+        ):
+            return rows
+    return None
+
+
+def _all_customers(old: Orders, old_rows: Ints, pool: Demand, area: BaseGeometry | None) -> Orders:
+    rows = _rows_inside(pool, area)
+    stays, known = np.isin(old_rows, rows), np.isin(rows, old_rows)
+    if known.all():
+        return old.take(stays)
+    # The pool keeps no ids. Where they were running numbers, those are the same again.
+    numbers = np.cumsum(pool.weight).astype(np.int64) - pool.weight.astype(np.int64)
+
+    def running(rows: Ints) -> list[str]:
+        return list(map(str, numbers[rows] + np.arange(len(rows)) - rows.searchsorted(rows) + 1))
+
+    prefix = "" if running(old_rows) == list(old.ids) else "back-"
+    ids = np.array([prefix + number for number in running(rows)], dtype=object)
+    items = np.full(len(rows), DEFAULT_ITEMS, float) if pool.items is None else pool.items[rows]
+    ids[known], items[known] = old.ids[stays], old.items[stays]
+    back = pool.take(rows)
+    return Orders.at(
+        back.lon,
+        back.lat,
+        ids=ids,
+        items=items,
+        volume=back.volume,
+        picking_volume=back.picking_volume,
+        time_min=back.time_min,
+    )
+
+
+def _sample_as_dense(scenario: Scenario, pool: Demand, area: BaseGeometry | None) -> Orders:
+    """The sample, cut down or extended to `area` with as many orders per customer as before."""
+    count, sampler = len(scenario.orders), Sampler(pool, area, scenario.seed)
+    before = Sampler(pool, scenario.area, scenario.seed).earliest(count + 1).time
+    if not count or len(before) <= count:
+        return sampler.orders(sampler.earliest(count or DEFAULT_ORDERS))
+    check_limit(before[-1] * sampler.weight.sum(), MOST_DRAWS, "orders", "Draw fewer orders first.")
+    draws = sampler.until(before[-1] * (1 + 1e-9))
+    least = int(np.searchsorted(draws.time, before[-2], side="right"))
+    most = int(np.searchsorted(draws.time, before[-1], side="left"))
+    # Any count between the two fits. The roundest is the one that the planner once asked for.
+    roundest = (most // 10**digits * 10**digits for digits in range(6, -1, -1))
+    return sampler.orders(draws.take(slice(next((n for n in roundest if n >= least), least))))
