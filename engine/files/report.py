@@ -1,0 +1,165 @@
+"""A plan as the five files of a report, and back."""
+
+import io
+import time
+import zipfile
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import pandas as pd
+
+from engine.files.csv_text import csv_bytes, number_text, unguarded
+from engine.files.folder import check_writable, write_folder
+from engine.files.scenario_file import load_scenario, scenario_to_bytes
+from engine.files.source import FilePath, read_bytes
+from engine.model.errors import InputError
+from engine.model.plan import Metric, Plan
+from engine.model.scenario import Scenario
+
+__all__ = [
+    "Report",
+    "check_folder",
+    "read_report",
+    "report_files",
+    "report_zip",
+    "write_folder",
+    "write_report",
+]
+
+REPORT_FILES = ("scenario.json", "summary.csv", "sites.csv", "tours.csv", "orders.csv")
+_TEXT_COLUMNS = ("metric", "value", "order_id", "name", "status", "option")
+_NUMBER_COLUMNS = {
+    "summary.csv": (),
+    "sites.csv": ("site_id", "lon", "lat", "rent_factor", "capacity", "orders", "fixed_cost"),
+    "tours.csv": ("tour_id", "site_id", "stops", "departure_min", "km", "return_km"),
+    "orders.csv": (
+        *("lon", "lat", "items", "volume", "picking_volume", "order_time_min"),
+        *("site_id", "tour_id", "stop", "leg_km", "arrival_min", "late_min"),
+    ),
+}
+_NEEDED_TEXT = {
+    "summary.csv": ("metric", "value"),
+    "sites.csv": ("name", "option"),
+    "tours.csv": (),
+    "orders.csv": ("order_id",),
+}
+_COUNTS = ("site_id", "tour_id", "stop", "stops", "orders", "tours")
+# People call their own input files by these names too. A report's have these columns.
+_OWN_MARKS = {"orders.csv": b"leg_km", "sites.csv": b"replenishment_cost"}
+
+
+class Report(NamedTuple):
+    scenario: Scenario
+    summary: dict[str, Metric]
+    sites: pd.DataFrame
+    tours: pd.DataFrame
+    orders: pd.DataFrame
+
+
+def report_files(plan: Plan) -> dict[str, bytes]:
+    values = [
+        number_text(metric, value) if isinstance(value, float) else value
+        for metric, value in plan.summary.items()
+    ]
+    summary = pd.DataFrame({"metric": list(plan.summary), "value": pd.Series(values, dtype=object)})
+    return {
+        "scenario.json": scenario_to_bytes(plan.scenario),
+        "summary.csv": csv_bytes(summary),
+        "sites.csv": csv_bytes(plan.sites),
+        "tours.csv": csv_bytes(plan.tours),
+        "orders.csv": csv_bytes(plan.orders),
+    }
+
+
+def write_report(plan: Plan, folder: FilePath) -> None:
+    """Write the five files whole, or leave the folder as it was."""
+    check_folder(folder)
+    write_folder(report_files(plan), folder)
+
+
+def check_folder(folder: FilePath) -> None:
+    """Refuse a folder where a report cannot go, or would replace somebody's input files."""
+    check_writable(folder, REPORT_FILES)
+    for name, mark in _OWN_MARKS.items():
+        with suppress(OSError, ValueError), (Path(folder) / name).open("rb") as file:
+            if mark not in file.readline(10_000):
+                raise InputError(
+                    f"{file.name} is not from a report, and a report would replace it. "
+                    "Choose another folder."
+                )
+
+
+def report_zip(plan: Plan) -> bytes:
+    """The report, with GeoJSON of its area, sites, catchments and tours."""
+    from engine.files.geojson_export import map_files
+
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
+        for name, data in (report_files(plan) | map_files(plan)).items():
+            with archive.open(_dated_entry(name), "w") as member:
+                member.write(data)
+    return content.getvalue()
+
+
+def read_report(folder: FilePath) -> Report:
+    """A report's scenario and tables, with the types that a plan's tables have."""
+    place = Path(folder)
+    try:
+        missing = [name for name in REPORT_FILES if not (place / name).is_file()]
+    except OSError:
+        missing = list(REPORT_FILES)
+    if missing:
+        fault = "There is no report in {}" if missing == list(REPORT_FILES) else "{} lacks {}"
+        raise InputError(
+            f"{fault.format(place, ' and '.join(missing))}. "
+            "Give a folder that `mfc-planner solve --out` wrote, or an unpacked export."
+        )
+    scenario = load_scenario(place / "scenario.json")
+    summary, sites, tours, orders = (_table(place / name) for name in REPORT_FILES[1:])
+    if len(sites) != len(scenario.sites) or len(orders) != len(scenario.orders):
+        raise InputError(
+            f"The files in {place} do not belong together: scenario.json has "
+            f"{len(scenario.orders):,} orders and {len(scenario.sites):,} sites, and the tables "
+            f"have {len(orders):,} and {len(sites):,}. Write the report again."
+        )
+    metrics = dict(zip(summary["metric"], map(_metric, summary["value"]), strict=True))
+    return Report(scenario, metrics, sites, tours, orders)
+
+
+def _dated_entry(name: str) -> zipfile.ZipInfo:
+    entry = zipfile.ZipInfo(name, time.localtime()[:6])
+    entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
+    return entry
+
+
+def _metric(text: str) -> Metric:
+    for kind in (int, float):
+        with suppress(ValueError):
+            return kind(text)
+    return text
+
+
+def _table(path: Path) -> pd.DataFrame:
+    cure = "Write the report again, and keep edits in a copy."
+    numbers = _NUMBER_COLUMNS[path.name]
+    try:
+        table = pd.read_csv(
+            io.BytesIO(read_bytes(path)),
+            encoding="utf-8-sig",
+            dtype=dict.fromkeys(numbers, "float64") | dict.fromkeys(_TEXT_COLUMNS, "str"),
+            keep_default_na=False,
+            na_values={name: [""] for name in numbers},
+            low_memory=False,
+        )
+        for name in table.columns.intersection(_COUNTS):
+            may_be_empty = path.name == "orders.csv"
+            table[name] = table[name].astype("Int64" if may_be_empty else "int64")
+    except (ValueError, TypeError, OverflowError):
+        raise InputError(f"{path} is damaged, or was saved in another form. {cure}") from None
+    for name in (*_NEEDED_TEXT[path.name], *numbers):
+        if name not in table:
+            raise InputError(f"{path} has no column '{name}'. {cure}")
+    for name in table.columns.intersection(_TEXT_COLUMNS):
+        table[name] = table[name].fillna("").map(unguarded)
+    return table
