@@ -128,7 +128,7 @@ def compile_once(watch: Watch) -> None:
 
 @contextmanager
 def exit_status() -> Iterator[None]:
-    """Turn every error into a message and an exit status. SIGTERM unwinds, so that all is tidied."""
+    """Turn every error into a message and an exit status. SIGTERM unwinds, to tidy up."""
 
     def terminate(_number: int, _frame: FrameType | None) -> None:
         raise SystemExit(TERMINATED)

@@ -1,0 +1,68 @@
+"""Finished runs, kept as JSON in the cache so that an interrupted study resumes."""
+
+import functools
+import hashlib
+import os
+import shutil
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import engine
+from engine.model.errors import InputError
+from engine.model.home import cache_dir, write_atomically
+from engine.studies.run import Outcome, Run
+
+KEPT_FOR_S = 30 * 24 * 3600
+_CODE_BEHIND_A_RUN = (
+    "model/*.py",
+    "geo/*.py",
+    "solver/**/*.py",
+    "studies/run.py",
+    "studies/variant.py",
+)
+
+
+class Journal:
+    """The runs of one scenario. A change to its inputs, or to the solver, starts a new one."""
+
+    def __init__(self, scenario_file: bytes) -> None:
+        self._folder = cache_dir("studies") / _digest(_code_digest().encode() + scenario_file)
+        self.fault: str | None = None
+        with suppress(OSError):
+            os.utime(self._folder)
+        with suppress(OSError):
+            for other in self._folder.parent.iterdir():
+                if time.time() - other.stat().st_mtime > KEPT_FOR_S:
+                    shutil.rmtree(other)
+
+    def find(self, run: Run) -> Outcome | None:
+        """The kept outcome. One that is damaged counts as missing."""
+        with suppress(OSError, ValueError):
+            checksum, _, outcome = self._path(run).read_bytes().partition(b"\n")
+            if checksum.decode() == _digest(outcome):
+                return Outcome.model_validate_json(outcome)
+        return None
+
+    def keep(self, run: Run, outcome: Outcome) -> None:
+        if outcome.status == "failed":  # It may work next time.
+            return
+        data = outcome.model_dump_json().encode()
+        try:
+            write_atomically(self._path(run), b"%b\n%b" % (_digest(data).encode(), data))
+        except InputError as error:
+            self.fault = f"Finished runs could not be kept for resuming. {error}"
+
+    def _path(self, run: Run) -> Path:
+        return self._folder / f"{_digest(run.model_dump_json().encode())}.run"
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:24]
+
+
+@functools.cache
+def _code_digest() -> str:
+    package = Path(engine.__file__).parent
+    files = sorted(path for pattern in _CODE_BEHIND_A_RUN for path in package.glob(pattern))
+    return _digest(b"".join(path.read_bytes() for path in files))

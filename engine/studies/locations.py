@@ -1,0 +1,94 @@
+"""The paper's studies of cheaper rent at the edge of the area (its section 5.3.2)."""
+
+import math
+import statistics
+
+import numpy as np
+import shapely
+
+from engine.geo.plane import Plane, polygons_in
+from engine.model.earth import wrap_lon
+from engine.model.errors import InputError
+from engine.model.scenario import Scenario
+from engine.model.sites import Site, with_unique_names
+from engine.studies.design import Design, Reading, Request, mfcs
+from engine.studies.variant import Changes, Variant
+
+EDGE_SITES = 10
+INSET_KM = 1.0
+OUTSKIRTS_DISCOUNT_PERCENT = 25
+MIXED_DISCOUNTS_PERCENT = (0, 10, 20, 30, 40, 50)
+CENTRE = "centre"
+_NOTE = (
+    f"'{CENTRE}' has the scenario's own sites. The outskirts are {EDGE_SITES} sites spread along "
+    f"the edge of the area, up to {INSET_KM:g} km inside it."
+)
+
+
+def edge_sites(scenario: Scenario, discount_percent: float) -> tuple[Site, ...]:
+    """Sites evenly along the outline, with a rent below the mean of the scenario's own."""
+    plane = Plane.over(scenario.box)
+    area = shapely.box(*scenario.box) if scenario.area is None else scenario.area
+    parts = [part for part in polygons_in(plane.shape_to_km(area)) if part.area > 1e-6]
+    if not parts:
+        raise InputError(
+            "The orders lie on one spot or line, which has no outskirts. Give an area."
+        )
+    filled = shapely.union_all([shapely.Polygon(part.exterior) for part in parts])
+    inset_km = min(INSET_KM, filled.area / filled.length / 2)  # Less in a small or thin area.
+    ring = shapely.MultiLineString(
+        [part.exterior for part in polygons_in(filled.buffer(-inset_km))]
+    )
+    shares = (np.arange(EDGE_SITES) + 0.5) / EDGE_SITES
+    points = shapely.line_interpolate_point(ring.normalize(), shares, normalized=True)
+    rents = [s.rent_factor for s in scenario.sites if s.status != "closed" and not s.is_property]
+    rent = round(statistics.fmean(rents or [1]) * (1 - discount_percent / 100), 9)
+    return tuple(
+        Site(name=f"Edge {number}", lon=float(wrap_lon(lon)), lat=lat, rent_factor=rent)
+        for number, (lon, lat) in enumerate(plane.to_degrees(shapely.get_coordinates(points)), 1)
+    )
+
+
+def outskirts(request: Request) -> Design:
+    edge = Changes(sites=edge_sites(request.scenario, OUTSKIRTS_DISCOUNT_PERCENT))
+    variants = [Variant(CENTRE, Changes()), Variant("outskirts", edge)]
+    return Design(variants, "Where MFCs may open", _outskirts_finding, notes=[_NOTE])
+
+
+def _outskirts_finding(reading: Reading) -> str:
+    centre, edge = reading.rows.values()
+    finding = (
+        f"With {OUTSKIRTS_DISCOUNT_PERCENT}% less rent, the outskirts alone cost "
+        f"{reading.against(edge, centre)}, with {mfcs(edge.open_sites)} against "
+        f"{mfcs(centre.open_sites)}."
+    )
+    if edge.extra_cost > edge.fixed_cost:
+        return f"{finding} Those MFCs would cost more even free of rent."
+    if edge.extra_cost > 0:
+        share_paid = (1 - OUTSKIRTS_DISCOUNT_PERCENT / 100) * (
+            1 - edge.extra_cost / edge.fixed_cost
+        )
+        percent = math.ceil(100 * (1 - share_paid))
+        return f"{finding} Those MFCs would break even at {percent}% less rent."
+    return finding
+
+
+def mixed(request: Request) -> Design:
+    scenario = request.scenario
+    variants = [Variant(CENTRE, Changes())]
+    for percent in MIXED_DISCOUNTS_PERCENT:
+        sites = with_unique_names([*scenario.sites, *edge_sites(scenario, percent)])
+        variants.append(Variant(f"mixed, {percent}% less rent", Changes(sites=sites)))
+    own_names = [site.name for site in scenario.sites]
+
+    def finding(reading: Reading) -> str:
+        first, *_, last = reading.rows.values()
+        sites = reading.tables.choices
+        at_edge = sites[(sites["variant"] == last.variant) & ~sites["name"].isin(own_names)]
+        return (
+            f"Against '{first.variant}', adding sites at the edge with "
+            f"{last.variant.removeprefix('mixed, ')} costs {reading.against(last, first)}. Of "
+            f"{mfcs(last.open_sites)}, the edge then has {at_edge['chosen_share'].sum():.3g}."
+        )
+
+    return Design(variants, "Sites, and the rent at the edge", finding, notes=[_NOTE])

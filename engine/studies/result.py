@@ -1,0 +1,56 @@
+"""What a study found."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+import pandas as pd
+
+from engine.files.csv_text import csv_bytes
+from engine.files.folder import check_writable, write_folder
+from engine.files.source import FilePath
+from engine.model.errors import InputError, unknown_name
+from engine.model.scenario import Scenario
+from engine.studies.design import Design
+
+STUDY_FILES = ("runs.csv", "summary.csv", "choices.csv")
+
+
+@dataclass(frozen=True, eq=False)
+class StudyResult:
+    """The three tables are what the CSV files hold. `design` and `base` are private."""
+
+    name: str
+    finding: str
+    runs: pd.DataFrame = field(repr=False)
+    summary: pd.DataFrame = field(repr=False)
+    choices: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...]
+    design: Design = field(repr=False)
+    base: Scenario = field(repr=False)
+
+    def scenario(self, variant: str) -> Scenario:
+        """The scenario that a variant solved in its first replication."""
+        variants = {known.name: known for known in self.design.variants}
+        if variant not in variants:
+            raise InputError(unknown_name("variant", variant, variants))
+        changed = variants[variant].changes.applied_to(self.base, 1)
+        return replace(changed, name=f"{self.base.name}, {variant}")
+
+    def write(self, folder: FilePath) -> None:
+        """Write the three CSV files, all or none."""
+        check_study_folder(folder)
+        write_folder(study_files(self), folder)
+
+
+def study_files(result: StudyResult) -> dict[str, bytes]:
+    tables = result.runs, result.summary, result.choices
+    return dict(zip(STUDY_FILES, map(csv_bytes, tables), strict=True))
+
+
+def check_study_folder(folder: FilePath) -> None:
+    check_writable(folder, STUDY_FILES)
+    if (Path(folder) / "tours.csv").exists():
+        raise InputError(
+            f"{folder} holds a report, whose summary.csv a study would replace. "
+            "Choose another folder."
+        )

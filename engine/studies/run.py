@@ -1,0 +1,81 @@
+"""One run of a study: a variant on one replication's orders, solved."""
+
+import functools
+from threading import Event
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from engine.files.scenario_file import scenario_from_bytes
+from engine.model.errors import CancelledError, InfeasibleError, PlannerError
+from engine.model.plan import Metric, Plan
+from engine.model.record import Record
+from engine.model.scenario import Scenario
+from engine.solver.solve import solve
+from engine.studies.variant import Changes
+
+
+class Run(Record):
+    changes: Changes
+    replication: int
+    time_limit_s: float | None = None
+    solver: str = "cbc"
+
+
+class Outcome(BaseModel):
+    """What is kept of a run. `options` names the option of each opened site."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", ser_json_inf_nan="constants")
+
+    status: Literal["solved", "infeasible", "failed"]
+    reason: str = ""
+    metrics: dict[str, Metric] = {}
+    options: dict[str, str] = {}
+    notes: tuple[str, ...] = ()
+    overflowed: bool = False
+
+
+def perform(scenario_file: bytes, run_json: str, cancel: Event | None = None) -> str:
+    """What a worker does, here or on a cluster: JSON in and JSON out, errors included."""
+    try:
+        run = Run.model_validate_json(run_json)
+        outcome = _solved(_parsed(scenario_file), run, cancel)
+    except CancelledError:
+        raise
+    except InfeasibleError as error:
+        outcome = Outcome(status="infeasible", reason=str(error))
+    except PlannerError as error:
+        outcome = Outcome(status="failed", reason=str(error))
+    except MemoryError:
+        outcome = Outcome(status="failed", reason="Out of memory. Use fewer workers.")
+    except Exception as error:
+        reason = f"A fault in MFC Planner ({type(error).__name__}: {error})."
+        outcome = Outcome(status="failed", reason=reason)
+    return outcome.model_dump_json()
+
+
+_parsed = functools.lru_cache(maxsize=1)(scenario_from_bytes)
+
+
+def _solved(base: Scenario, run: Run, cancel: Event | None) -> Outcome:
+    scenario = run.changes.applied_to(base, run.replication)
+    how: dict[str, Any] = {"time_limit_s": run.time_limit_s, "solver": run.solver, "cancel": cancel}
+    try:
+        return _outcome(solve(scenario, threads=1, **how), overflowed=False)
+    except InfeasibleError:
+        if run.changes.overflow_cost is None:
+            raise
+    lenient = scenario.with_settings(unserved_cost=run.changes.overflow_cost)
+    return _outcome(solve(lenient, threads=1, **how), overflowed=True)
+
+
+def _outcome(plan: Plan, overflowed: bool) -> Outcome:
+    opened = plan.sites[plan.sites["option"] != ""]
+    automated = [option.name for option in plan.scenario.settings.options if option.automated]
+    return Outcome(
+        status="solved",
+        metrics={**plan.summary, "automated_sites": int(opened["option"].isin(automated).sum())},
+        options=dict(zip(opened["name"], opened["option"], strict=True)),
+        notes=plan.notes,
+        overflowed=overflowed,
+    )

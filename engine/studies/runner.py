@@ -1,0 +1,89 @@
+"""Get the outcomes of many runs: from the journal, from local processes or from a cluster."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+from engine.files.scenario_file import scenario_to_bytes
+from engine.model.errors import CancelledError, InputError
+from engine.model.scenario import Scenario
+from engine.model.watch import Watch
+from engine.solver.mip import check_solver
+from engine.solver.warmup import compile_kernels, is_compiled
+from engine.studies.cluster import on_cluster
+from engine.studies.journal import Journal
+from engine.studies.processes import Finished, default_workers, on_processes
+from engine.studies.run import Outcome, Run
+from engine.studies.variant import Changes
+
+MOST_WORKERS = 256
+
+
+@dataclass(frozen=True)
+class Means:
+    """How and where runs are solved."""
+
+    time_limit_s: float | None = None
+    solver: str = "cbc"
+    workers: int | None = None
+    scheduler: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.workers is not None and self.scheduler is not None:
+            raise InputError("Give either workers or a scheduler, not both.")
+        if self.workers is not None and not 1 <= self.workers <= MOST_WORKERS:
+            raise InputError(f"workers cannot be {self.workers}. Give 1 to {MOST_WORKERS}.")
+        if self.scheduler is None:  # A cluster may have a solver that this machine lacks.
+            check_solver(self.solver)
+
+
+class Runner:
+    def __init__(self, scenario: Scenario, means: Means) -> None:
+        self._scenario_file = scenario_to_bytes(scenario)
+        self._means = means
+        self._journal = Journal(self._scenario_file)
+        self._fresh: set[str] = set()
+        self._resumed: set[str] = set()
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [self._journal.fault] if self._journal.fault else []
+        if resumed := len(self._resumed - self._fresh):
+            notes.append(f"Runs that were finished earlier and not repeated: {resumed:,}.")
+        return notes
+
+    def outcomes(self, cases: Sequence[tuple[Changes, int]], watch: Watch) -> list[Outcome]:
+        """The outcome of each pair of changes and a replication, in the order asked."""
+        how = {"time_limit_s": self._means.time_limit_s, "solver": self._means.solver}
+        asked = [Run(changes=changes, replication=number, **how) for changes, number in cases]
+        keys = [run.model_dump_json() for run in asked]
+        runs = dict(zip(keys, asked, strict=True))
+        known = {key: outcome for key, run in runs.items() if (outcome := self._journal.find(run))}
+        self._resumed.update(known)
+        if missing := [run for key, run in runs.items() if key not in known]:
+            with closing(self._solve(missing, watch)) as finishing:
+                for finished in finishing:
+                    if finished is not None:
+                        self._journal.keep(*finished)
+                        key = finished[0].model_dump_json()
+                        known[key] = finished[1]
+                        self._fresh.add(key)
+                    _tell(watch, len(known), len(runs))
+        return [known[key] for key in keys]
+
+    def _solve(self, runs: Sequence[Run], watch: Watch) -> Finished:
+        if self._means.scheduler is not None:
+            return on_cluster(self._scenario_file, runs, self._means.scheduler)
+        if not is_compiled():  # Once here, rather than in every worker.
+            watch.step("First start: compiling the solver", 0)
+            compile_kernels()
+        return on_processes(self._scenario_file, runs, self._means.workers or default_workers())
+
+
+def _tell(watch: Watch, done: int, count: int) -> None:
+    if watch.cancelled and done < count:
+        raise CancelledError(
+            f"Cancelled after {done:,} of {count:,} runs. Finished runs are kept: "
+            "start the same study again to resume."
+        )
+    watch.tell(f"{done:,} of {count:,} runs done", done / count)

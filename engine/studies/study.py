@@ -1,0 +1,125 @@
+"""Run a study: design its variants, solve their replications, and read the finding."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+from engine.model.errors import InputError, unknown_name
+from engine.model.limits import MAX_STUDY_RUNS, check_limit
+from engine.model.scenario import Scenario
+from engine.model.watch import UNWATCHED, Watch
+from engine.studies import delivery, locations, network, sizes, sweep
+from engine.studies.catalogue import STUDIES
+from engine.studies.design import Design, Reading, Request
+from engine.studies.result import StudyResult
+from engine.studies.run import Outcome
+from engine.studies.runner import Means, Runner
+from engine.studies.tables import Outcomes, tabulate
+from engine.studies.variant import Changes, Variant
+
+DESIGNS: dict[str, Callable[[Request], Design]] = {
+    "as-is": network.as_is,
+    "force-site": network.force_site,
+    "robustness": network.robustness,
+    "lead-time": delivery.lead_time,
+    "bundling": delivery.bundling,
+    "size": sizes.size,
+    "automation": sizes.automation,
+    "outskirts": locations.outskirts,
+    "mixed": locations.mixed,
+    "sweep": sweep.sweep,
+}
+MOST_SOLVER_NOTES = 3
+_FEWER_RUNS = "Use fewer replications or variants."
+
+
+def run_study(
+    name: str,
+    scenario: Scenario,
+    *,
+    replications: int | None = None,
+    means: Means | None = None,
+    watch: Watch = UNWATCHED,
+    **arguments: Any,
+) -> StudyResult:
+    """`arguments` are `vary`, `force` and `today`, for the studies that take them."""
+    arguments = {key: value for key, value in arguments.items() if value}
+    count = checked_request(name, replications, arguments)
+    if not len(scenario.orders) or not scenario.sites:
+        raise InputError("A study needs orders and candidate sites. Add them first.")
+    runner = Runner(scenario, means or Means())
+
+    def solve_first(changes: Changes) -> Outcome:
+        quiet = Watch(lambda _doing, _share: watch.tell("Planning for today", 0), watch.cancel)
+        return runner.outcomes([(changes, 1)], quiet)[0]
+
+    design = DESIGNS[name](Request(scenario, solve_first, **arguments))
+    check_limit(len(design.variants) * count, MAX_STUDY_RUNS, "runs", _FEWER_RUNS)
+    for variant in design.variants:
+        variant.changes.without_drawing(scenario)  # Bad input is refused before any run.
+
+    # Replication by replication, so that an interrupted study has every variant equally often.
+    cases = [(v.changes, number) for number in range(1, count + 1) for v in design.variants]
+    finished = runner.outcomes(cases, watch)
+    step = len(design.variants)
+    outcomes = {v.name: finished[index::step] for index, v in enumerate(design.variants)}
+    tables = tabulate(scenario, design.variants, outcomes)
+    return StudyResult(
+        name,
+        _finding(design, Reading(tables, scenario.settings.currency)),
+        *tables,
+        notes=(*design.notes, *_run_notes(outcomes), *runner.notes),
+        design=replace(design, variants=_as_run(design, outcomes)),
+        base=scenario,
+    )
+
+
+def checked_request(name: str, replications: int | None, arguments: Mapping[str, Any]) -> int:
+    """The number of replications, if the request makes sense. It needs no scenario."""
+    if name not in STUDIES:
+        raise InputError(unknown_name("study", name, STUDIES))
+    for key, value in arguments.items():
+        if value and key not in STUDIES[name].takes:
+            takers = " and ".join(study for study, entry in STUDIES.items() if key in entry.takes)
+            raise InputError(f"The {name} study takes no --{key}. That is for {takers}.")
+    count = STUDIES[name].replications if replications is None else replications
+    if count < 1 or count % 1:
+        raise InputError(f"replications cannot be {count}. Give a whole number, 1 or more.")
+    check_limit(count, MAX_STUDY_RUNS, "replications", _FEWER_RUNS)
+    return int(count)
+
+
+def _finding(design: Design, reading: Reading) -> str:
+    summary = reading.tables.summary
+    unsolved = summary[summary["solved_runs"] == 0]
+    if unsolved.empty:
+        return design.finding(reading)
+    first, *others = unsolved.to_dict("records")
+    more = f", nor for {len(others):,} more" if others else ""
+    missing = f"There is no plan for '{first['variant']}'{more}. {first['reason']}"
+    return f"{design.finding(reading)} {missing}" if len(reading.rows) > 1 else missing
+
+
+def _run_notes(outcomes: Outcomes) -> list[str]:
+    runs = [outcome for replications in outcomes.values() for outcome in replications]
+    notes = []
+    if unsolved := sum(outcome.status != "solved" for outcome in runs):
+        notes.append(
+            f"{unsolved:,} of {len(runs):,} runs have no plan. They are listed with their "
+            "reasons, and left out of the means."
+        )
+    first_runs = (replications[0] for replications in outcomes.values())
+    remarks = dict.fromkeys(note for outcome in first_runs for note in outcome.notes)
+    return [*notes, *list(remarks)[:MOST_SOLVER_NOTES]]
+
+
+def _as_run(design: Design, outcomes: Outcomes) -> list[Variant]:
+    """The variants, with the price of lost orders written in where the first run needed it."""
+    variants = []
+    for variant in design.variants:
+        changes = variant.changes
+        if outcomes[variant.name][0].overflowed:
+            settings = changes.settings | {"unserved_cost": changes.overflow_cost}
+            changes = changes.changed(settings=settings)
+        variants.append(replace(variant, changes=changes))
+    return variants

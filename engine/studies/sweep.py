@@ -1,0 +1,127 @@
+"""A sweep over the values of one or two settings, the number of orders or the rent."""
+
+import itertools
+import json
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from engine.model import limits
+from engine.model.errors import InputError, unknown_name
+from engine.model.scenario import Scenario
+from engine.model.settings import HUGE, Settings, about
+from engine.model.sites import Site
+from engine.studies.design import Design, Reading, Request, mfcs
+from engine.studies.variant import Changes, Variant
+
+ORDERS, RENT = "orders", "rent_factor"
+SWEEP_KEYS = (ORDERS, RENT, *Settings.model_fields)
+_OTHER_TITLES = {ORDERS: "Orders a day", RENT: "Rent (times today's)"}
+
+
+def sweep_title(key: str, currency: str) -> str:
+    """Such as 'Lead time (min)'."""
+    if key in _OTHER_TITLES:
+        return _OTHER_TITLES[key]
+    label, unit, *_ = about(key)
+    return f"{label} ({unit.replace('¤', currency)})" if unit else label
+
+
+def parse_values(text: str) -> list[Any]:
+    """The values in '15,30', 'straight,streets' or '3,null': each is JSON, or plain text."""
+    try:
+        return list(json.loads(f"[{text}]"))
+    except (ValueError, RecursionError):
+        parts = [part.strip() for part in text.split(",") if part.strip()]
+        return parts if parts == [text] else [v for part in parts for v in parse_values(part)]
+
+
+def sweep(request: Request) -> Design:
+    scenario, vary = request.scenario, _checked(request.vary)
+    first, *second = vary
+    numeric = all(type(value) in (int, float) for value in vary[first])
+    variants = []
+    for values in itertools.product(*vary.values()):
+        chosen = dict(zip(vary, values, strict=True))
+        name = ", ".join(f"{key}={_text(value)}" for key, value in chosen.items())
+        x = values[0] if numeric else _text(values[0])
+        series = _text(values[1]) if second else ""
+        variants.append(Variant(name, _changes(scenario, chosen), x, series))
+    titles = [sweep_title(key, scenario.settings.currency) for key in vary]
+    finding = _by_cost_per_order if ORDERS in vary else _by_total_cost
+    return Design(variants, titles[0], finding, series_title="".join(titles[1:]))
+
+
+def _checked(vary: Mapping[str, Sequence[Any]]) -> dict[str, list[Any]]:
+    if not 1 <= len(vary) <= 2:
+        raise InputError("A sweep varies one or two things. Give --vary KEY=V1,V2 once or twice.")
+    checked = {}
+    for key, values in vary.items():
+        if key not in SWEEP_KEYS:
+            raise InputError(unknown_name("setting", key, SWEEP_KEYS))
+        if isinstance(values, str) or not hasattr(values, "__len__") or not len(values):
+            raise InputError(f"{key} needs a list of values to sweep over, such as 15,30.")
+        limits.check_limit(len(values), limits.MAX_STUDY_RUNS, "values", "Sweep over fewer.")
+        plain = (value.item() if isinstance(value, np.generic) else value for value in values)
+        checked[key] = list({_text(value): value for value in plain}.values())
+    variants = math.prod(map(len, checked.values()))
+    limits.check_limit(variants, limits.MAX_STUDY_RUNS, "variants", "Sweep over fewer values.")
+    return checked
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return value if isinstance(value, str) else json.dumps(value, default=dict)
+
+
+def _changes(scenario: Scenario, chosen: dict[str, Any]) -> Changes:
+    settings = {key: value for key, value in chosen.items() if key not in _OTHER_TITLES}
+    orders, sites = chosen.get(ORDERS), None
+    if ORDERS in chosen:
+        if type(orders) not in (int, float) or not (orders and orders >= 1 and orders % 1 == 0):
+            raise InputError(f"orders cannot be {_text(orders)}. Give a whole number, 1 or more.")
+        limits.check_limit(orders, limits.MAX_ORDERS, "orders", "Sweep over smaller numbers.")
+    if RENT in chosen:
+        factor = chosen[RENT]
+        if type(factor) not in (int, float) or not 0 <= factor <= HUGE:
+            raise InputError(f"{RENT} cannot be {_text(factor)}. Give a number, 0 or more.")
+        sites = tuple(_with_rent_times(site, factor) for site in scenario.sites)
+    validated = scenario.settings.changed(**settings).model_dump(mode="json", include=set(settings))
+    return Changes(settings=validated, sites=sites, orders=orders)
+
+
+def _with_rent_times(site: Site, factor: float) -> Site:
+    if site.fixed_cost is not None:
+        return site.changed(fixed_cost=site.fixed_cost * factor)
+    return site.changed(rent_factor=site.rent_factor * factor)
+
+
+def _by_total_cost(reading: Reading) -> str:
+    cheapest, *others = sorted(reading.rows.values(), key=lambda row: row.total_cost)
+    cost = f"{reading.money(cheapest.total_cost)} a day with {mfcs(cheapest.open_sites)}"
+    if not others:
+        return f"With {cheapest.variant} the network costs {cost}."
+    dearest = others[-1]
+    if (difference := reading.against(dearest, cheapest)) == "the same":
+        return f"Every variant costs the same: {cost}."
+    return (
+        f"The cheapest variant is {cheapest.variant}: {cost}. The dearest, {dearest.variant}, "
+        f"costs {difference} with {mfcs(dearest.open_sites)}."
+    )
+
+
+def _by_cost_per_order(reading: Reading) -> str:
+    """Totals grow with the orders, which says nothing."""
+    rows = sorted(reading.rows.values(), key=lambda row: row.cost_per_order)
+    cheapest, dearest = (
+        f"{reading.money(row.cost_per_order)} with {row.variant} ({mfcs(row.open_sites)})"
+        for row in (rows[0], rows[-1])
+    )
+    return (
+        f"An order costs {cheapest}."
+        if len(rows) == 1
+        else (f"An order costs from {cheapest} to {dearest}.")
+    )

@@ -1,0 +1,104 @@
+"""The network that the planner runs today, held fixed, and what it is compared with."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from engine.model.errors import InfeasibleError, InputError, PlannerError, unknown_name
+from engine.model.scenario import Scenario
+from engine.model.settings import OWN_OPTION
+from engine.model.sites import Site
+from engine.studies.design import Reading, Request
+from engine.studies.run import Outcome
+from engine.studies.variant import Changes
+
+LOST_ORDER_FACTOR = 3
+"""Without an `unserved_cost`, an order that cannot be taken costs this many served ones."""
+
+
+@dataclass(frozen=True)
+class Network:
+    """`options` has each of today's MFCs, with '' where its size was not given."""
+
+    options: dict[str, str]
+    replanned: Changes
+
+
+def todays_network(request: Request) -> Network:
+    """The MFCs named in the request, else the sites whose status is open. Maybe none."""
+    scenario = request.scenario
+    if request.today:
+        for name, option in request.today.items():
+            allowed = allowed_options(scenario, site_named(scenario, name))
+            if option and option not in allowed:
+                raise InputError(f"Site '{name}': {unknown_name('option', option, allowed)}")
+        options = dict(request.today)
+    else:
+        options = marked_open(scenario)
+
+    def freed(site: Site) -> Site:
+        if site.status != "open":
+            return site
+        # On an open site, a single option is its size today, which a new plan may change.
+        single = len(site.options or ()) == 1
+        return site.changed(status="candidate", options=None if single else site.options)
+
+    sites = tuple(map(freed, scenario.sites))
+    return Network(options, Changes(sites=None if sites == scenario.sites else sites))
+
+
+def marked_open(scenario: Scenario) -> dict[str, str]:
+    """The sites whose status is open, each with its option if it has only one."""
+    allowed = {s.name: allowed_options(scenario, s) for s in scenario.sites if s.status == "open"}
+    return {name: options[0] if len(options) == 1 else "" for name, options in allowed.items()}
+
+
+def allowed_options(scenario: Scenario, site: Site) -> list[str]:
+    if site.is_property:
+        return [OWN_OPTION]
+    return list(site.options or (option.name for option in scenario.settings.options))
+
+
+def site_named(scenario: Scenario, name: str) -> Site:
+    sites = {site.name: site for site in scenario.sites}
+    if name not in sites:
+        raise InputError(unknown_name("site", name, sites))
+    return sites[name]
+
+
+def held_fixed(scenario: Scenario, options: Mapping[str, str], plan: Outcome) -> Changes:
+    """Exactly these MFCs. Orders that they cannot take are lost, at a price set from `plan`."""
+
+    def fixed(site: Site) -> Site:
+        if site.name not in options:
+            return site.changed(status="closed")
+        if site.is_property or not options[site.name]:
+            return site.changed(status="open")
+        return site.changed(status="open", options=[options[site.name]])
+
+    lost = round(LOST_ORDER_FACTOR * float(plan.metrics["cost_per_order"]), 2)
+    return Changes(
+        settings={"min_open_sites": None, "max_open_sites": None},
+        sites=tuple(map(fixed, scenario.sites)),
+        overflow_cost=lost if scenario.settings.unserved_cost is None else None,
+    )
+
+
+def solved(outcome: Outcome) -> Outcome:
+    """For a plan that the rest of a study builds on."""
+    if outcome.status == "solved":
+        return outcome
+    raise (InfeasibleError if outcome.status == "infeasible" else PlannerError)(outcome.reason)
+
+
+def lost_orders(reading: Reading, variant: str, fixed: Changes) -> str:
+    """A sentence on the orders that a fixed network leaves out, if it does."""
+    row = reading.rows[variant]
+    if row.unserved_orders < 0.5:
+        return ""
+    lost = f" That includes {row.unserved_orders:,.0f} orders that it does not serve"
+    if fixed.overflow_cost is None:
+        return f"{lost}."
+    return (
+        f"{lost}, at an assumed {reading.money(fixed.overflow_cost)} each; "
+        "set unserved_cost to use your own figure."
+    )
