@@ -1,8 +1,7 @@
 """Runs on a Dask cluster, whose workers need MFC Planner installed."""
 
+import time
 from collections.abc import Sequence
-from concurrent.futures import CancelledError
-from contextlib import suppress
 from typing import Any
 
 from engine.model.errors import InputError
@@ -27,8 +26,12 @@ def on_cluster(scenario_file: bytes, runs: Sequence[Run], address: str) -> Finis
             client.submit(perform, shared, run.model_dump_json(), pure=False): run for run in runs
         }
         while waiting:
-            with suppress(TimeoutError, CancelledError):
-                dask.wait(list(waiting), timeout=POLL_S, return_when="FIRST_COMPLETED")
+            time.sleep(POLL_S)
+            if client.status != "running":
+                raise InputError(
+                    f"The scheduler at {address} is gone. Finished runs are kept: "
+                    "start the same study again to resume."
+                )
             done = [future for future in waiting if future.done()]
             yield from [(waiting.pop(future), _outcome(future)) for future in done] or [None]
 

@@ -8,7 +8,6 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-import engine
 from engine.model.errors import InputError
 from engine.model.home import cache_dir, write_atomically
 from engine.studies.run import Outcome, Run
@@ -63,6 +62,6 @@ def _digest(data: bytes) -> str:
 
 @functools.cache
 def _code_digest() -> str:
-    package = Path(engine.__file__).parent
+    package = Path(__file__).parents[1]
     files = sorted(path for pattern in _CODE_BEHIND_A_RUN for path in package.glob(pattern))
     return _digest(b"".join(path.read_bytes() for path in files))

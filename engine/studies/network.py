@@ -135,7 +135,8 @@ def _safe_sites(reading: Reading) -> str:
     shares = chosen_shares(reading.tables.summary, reading.tables.choices)
     if safe := [name for name, share in shares.items() if share >= SAFE_SHARE - 1e-9]:
         return f"At least {SAFE_SHARE:.0%} of the re-planned networks open {_named(safe)}."
-    return f"No site is in {SAFE_SHARE:.0%} of the re-planned networks." if shares else ""
+    best = [f"{name} ({share:.0%})" for name, share in list(shares.items())[:3]]
+    return f"No site is a sure choice: re-planning most often opens {_named(best)}."
 
 
 def _regret(reading: Reading, fixed: Changes) -> str:
@@ -145,9 +146,8 @@ def _regret(reading: Reading, fixed: Changes) -> str:
         return ""
     costs = [
         f"{reading.against(rows[_grown(percent, KEEP)], rows[_grown(percent, REPLAN)])} "
-        + (f"at {percent:+}% orders" if percent else "with as many orders as today")
-        for percent in both
-        if percent in (both[0], 0, both[-1])
+        f"at {percent:+}% orders"
+        for percent in dict.fromkeys([both[0], both[-1]])
     ]
     lost = lost_orders(reading, _grown(both[-1], KEEP), fixed)
     return f"Against re-planning, keeping today's network costs {_named(costs)}.{lost}"

@@ -15,7 +15,6 @@ from queue import SimpleQueue
 from threading import Lock
 from typing import IO, cast
 
-import engine
 from engine.studies.run import Outcome, Run
 
 Finished = Generator[tuple[Run, Outcome] | None]
@@ -114,7 +113,7 @@ def _pipes(process: subprocess.Popen[bytes]) -> tuple[IO[bytes], IO[bytes]]:
 
 
 def _start() -> subprocess.Popen[bytes]:
-    search_path = [str(Path(engine.__file__).parents[1]), *sys.path]
+    search_path = [str(Path(__file__).parents[2]), *sys.path]
     variables = {f"{library}_NUM_THREADS": "1" for library in _THREAD_VARIABLES}
     variables["PYTHONPATH"] = os.pathsep.join(filter(None, search_path))
     # In a group of its own, so that Ctrl-C reaches only the parent, which decides.

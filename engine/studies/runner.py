@@ -81,9 +81,9 @@ class Runner:
 
 
 def _tell(watch: Watch, done: int, count: int) -> None:
+    watch.tell(f"{done:,} of {count:,} runs done", done / count)
     if watch.cancelled and done < count:
         raise CancelledError(
             f"Cancelled after {done:,} of {count:,} runs. Finished runs are kept: "
             "start the same study again to resume."
         )
-    watch.tell(f"{done:,} of {count:,} runs done", done / count)

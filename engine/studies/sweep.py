@@ -46,7 +46,7 @@ def sweep(request: Request) -> Design:
     for values in itertools.product(*vary.values()):
         chosen = dict(zip(vary, values, strict=True))
         name = ", ".join(f"{key}={_text(value)}" for key, value in chosen.items())
-        x = values[0] if numeric else _text(values[0])
+        x = values[0] if numeric else None
         series = _text(values[1]) if second else ""
         variants.append(Variant(name, _changes(scenario, chosen), x, series))
     titles = [sweep_title(key, scenario.settings.currency) for key in vary]

@@ -93,12 +93,13 @@ def solved(outcome: Outcome) -> Outcome:
 def lost_orders(reading: Reading, variant: str, fixed: Changes) -> str:
     """A sentence on the orders that a fixed network leaves out, if it does."""
     row = reading.rows[variant]
-    if row.unserved_orders < 0.5:
+    if row.unserved_orders <= 0.5:
         return ""
-    lost = f" That includes {row.unserved_orders:,.0f} orders that it does not serve"
+    count = round(row.unserved_orders)
+    lost = f" That includes {count:,} order{'s' * (count != 1)} that it does not serve"
     if fixed.overflow_cost is None:
         return f"{lost}."
     return (
         f"{lost}, at an assumed {reading.money(fixed.overflow_cost)} each; "
-        "set unserved_cost to use your own figure."
+        "your own margin on a lost order (unserved_cost) would replace that."
     )

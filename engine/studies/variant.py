@@ -45,6 +45,6 @@ class Variant:
 
     name: str
     changes: Changes
-    x: float | str | None = None
+    x: float | None = None
     series: str = ""
     baseline: str | None = None  # None: the study's first variant

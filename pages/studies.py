@@ -1,0 +1,31 @@
+"""What does the promise, the bike or the rent do?"""
+
+import streamlit as st
+
+from engine.studies.catalogue import STUDIES
+from ui.navigation import page
+from ui.page import start_page
+from ui.studies.arguments import ask_arguments
+from ui.studies.findings import show_result
+from ui.studies.running import ask_effort, choose_study, run_on_request
+from ui.text import counted, plain
+
+workspace = start_page("Studies")
+scenario = workspace.scenario
+with st.sidebar:
+    name = choose_study(workspace)
+    effort = ask_effort(name, workspace)
+
+st.title(STUDIES[name].title, anchor=False)
+size = f"{counted(len(scenario.orders), 'order')}, {counted(len(scenario.sites), 'site')}"
+about = " · ".join(filter(None, [scenario.name, size, scenario.origin.label]))
+st.caption(f"{STUDIES[name].question}  \n{plain(about)}")
+
+if not workspace.can_be_solved:
+    st.info("A study needs orders and candidate sites.", icon=":material/info:")
+    st.page_link(page("area"), label="Add them on Area and sites")
+    st.stop()
+
+arguments = ask_arguments(name, workspace)
+if result := run_on_request(name, workspace, effort, arguments):
+    show_result(result, workspace)

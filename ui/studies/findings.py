@@ -1,0 +1,147 @@
+"""A finished study: its finding, chart, map, table and files."""
+
+from typing import Any, Literal
+
+import pandas as pd
+import streamlit as st
+
+from engine.files.store import ScenarioStore
+from engine.model.errors import PlannerError
+from engine.studies.result import StudyResult, study_files
+from ui import maps
+from ui.browser import window
+from ui.navigation import page
+from ui.studies.charts import (
+    MEASURES,
+    PICK,
+    measure_title,
+    parts_chart,
+    variants_chart,
+    with_interval,
+)
+from ui.studies.site_map import show_site_map
+from ui.text import file_stem, plain, show_error
+from ui.workspace import Workspace
+
+SIDEBAR_AND_MARGINS_PX = 370
+SIDE_BY_SIDE_PX = 860
+HEIGHT_PX = 360
+MOST_BARS = 40
+_BY_CHANGE = ("force-site", "robustness", "automation", "mixed")
+_FILE_LABELS = {"summary.csv": "Summary", "runs.csv": "Every run", "choices.csv": "Sites chosen"}
+
+
+def show_result(result: StudyResult, workspace: Workspace) -> None:
+    solved = list(result.summary.loc[result.summary["solved_runs"] > 0, "variant"])
+    if not solved:
+        show_error(result.finding)
+        return
+    with st.container(border=True, key="finding"):
+        st.markdown(plain(result.finding))
+    width_px = window().width - SIDEBAR_AND_MARGINS_PX
+    wide = width_px >= SIDE_BY_SIDE_PX
+    left, right = st.columns(2, gap="medium") if wide else (st.container(), st.container())
+    key = f"variant_{id(result)}"
+    with left:
+        _show_chart(result, key)
+    with right:
+        variant = _choose_variant(result, solved, key, workspace)
+        show_site_map(result, variant, width_px // (2 if wide else 1), HEIGHT_PX - 30)
+    _show_table(result)
+    if len(solved) <= MOST_BARS:
+        st.subheader("Where the cost lies", anchor=False)
+        st.altair_chart(parts_chart(result), width="stretch")
+    with st.sidebar:
+        maps.basemap_switch()
+
+
+def _show_chart(result: StudyResult, variant_key: str) -> None:
+    metrics = list(MEASURES)
+    metric = st.selectbox(
+        "Show",
+        metrics,
+        metrics.index(_first_metric(result)),
+        format_func=lambda metric: measure_title(metric, result),
+        key=f"measure_{id(result)}",
+        label_visibility="collapsed",
+        width=240,
+    )
+    chart_key = f"chart_{id(result)}_{metric}"
+
+    def follow_click() -> None:
+        for point in st.session_state[chart_key]["selection"].get(PICK) or ():
+            st.session_state[variant_key] = point["Variant"]
+
+    chart = variants_chart(result, metric, HEIGHT_PX)
+    with st.container(key="study_chart"):
+        st.altair_chart(chart, width="stretch", key=chart_key, on_select=follow_click)
+    draws = result.runs["replication"].max()
+    spread = f"Means of {draws} draws of orders, with 95% intervals. " if draws > 1 else ""
+    st.caption(f"{spread}Click a point to see it on the map and open it.")
+
+
+def _first_metric(result: StudyResult) -> str:
+    if result.name in _BY_CHANGE and result.summary["cost_change"].notna().any():
+        return "cost_change"
+    return "cost_per_order" if result.summary["orders"].nunique() > 1 else "total_cost"
+
+
+def _choose_variant(
+    result: StudyResult, solved: list[str], key: str, workspace: Workspace
+) -> str | None:
+    overall = result.name == "robustness"
+    st.session_state.setdefault(key, None if overall else solved[-1])
+    with st.container(horizontal=True, gap="xsmall", wrap=False):
+        variant: str | None = st.selectbox(
+            "Variant",
+            solved,
+            None if overall else 0,
+            key=key,
+            placeholder="All re-planned runs",
+            label_visibility="collapsed",
+        )
+        opens = st.button("Open as scenario", disabled=variant is None)
+        saves = st.button("Save", disabled=variant is None, help="Keep it for the Compare page.")
+    if variant is not None and (opens or saves):
+        try:
+            scenario = result.scenario(variant)
+            if opens:
+                workspace.open(scenario)
+                st.switch_page(page("plan"))
+            store = ScenarioStore()
+            saved = store.save(scenario, store.free_name(scenario.name))
+            st.toast(f"Saved as “{plain(saved.name)}”")
+        except PlannerError as error:
+            show_error(error)
+    return variant
+
+
+def _show_table(result: StudyResult) -> None:
+    def cells(row: dict[Any, Any]) -> dict[str, Any]:
+        shown = {measure_title(metric, result): with_interval(row, metric) for metric in MEASURES}
+        if row["variant"] == row["baseline"] and row["solved_runs"]:
+            shown[measure_title("cost_change", result)] = "baseline"
+        return {"Variant": row["variant"], **shown, "Runs without a plan": row["reason"]}
+
+    table = pd.DataFrame(map(cells, result.summary.to_dict("records")))
+    if not table["Runs without a plan"].any():
+        del table["Runs without a plan"]
+    figures = {
+        measure_title(metric, result): st.column_config.TextColumn(alignment="right")
+        for metric in MEASURES
+    }
+    height: Literal["auto", "content"] = "content" if len(table) <= MOST_BARS else "auto"
+    st.dataframe(table, hide_index=True, column_config=figures, height=height)
+    stem = f"{file_stem(result.base.name)}-{result.name}"
+    with st.container(horizontal=True):
+        for name, label in _FILE_LABELS.items():
+            st.download_button(
+                f"{label} (CSV)",
+                lambda name=name: study_files(result)[name],  # type: ignore[misc]
+                f"{stem}-{name}",
+                "text/csv",
+                icon=":material/download:",
+                on_click="ignore",
+            )
+    if result.notes:
+        st.caption(plain("\n".join(result.notes)))

@@ -1,0 +1,130 @@
+"""Choosing a study, and running it in the background."""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import streamlit as st
+
+from engine.model.scenario import Method, Scenario
+from engine.studies.catalogue import STUDIES
+from engine.studies.result import StudyResult
+from engine.studies.study import run_study
+from ui.jobs import find_job, job_result, start_job
+from ui.solving import same_problem
+from ui.studies.arguments import FORCED
+from ui.workspace import Workspace
+
+METHOD_LABELS: dict[Method, str] = {"search": "Search", "paper": "Published"}
+FIRST_STUDY = "lead-time"
+MOST_REPLICATIONS = 100
+QUICK_REPLICATIONS = 3
+
+
+class Effort(NamedTuple):
+    replications: int
+    method: Method
+
+
+class _Asked(NamedTuple):
+    scenario: Scenario
+    replications: int
+    arguments: dict[str, Any] | None
+
+
+def choose_study(workspace: Workspace) -> str:
+    """A link with ?site=NAME asks what forcing that site would cost."""
+    site = st.query_params.pop("site", None)
+    if site in [known.name for known in workspace.scenario.sites]:
+        st.session_state["study"] = "force-site"
+        st.session_state[f"{FORCED}_{workspace.opened}"] = [site]
+        st.session_state["run_at_once"] = True
+    st.session_state.setdefault("study", FIRST_STUDY)
+    return st.radio(
+        "Study",
+        list(STUDIES),
+        format_func=lambda name: STUDIES[name].title,
+        key="study",
+        persist_state="session",
+    )
+
+
+def ask_effort(name: str, workspace: Workspace) -> Effort:
+    usual = min(STUDIES[name].replications, QUICK_REPLICATIONS)
+    replications = st.number_input(
+        "Draws of orders",
+        1,
+        MOST_REPLICATIONS,
+        usual,
+        key=f"replications_{usual}",
+        persist_state="session",
+        help="Every variant is planned on the same draws. More draws narrow the intervals.",
+    )
+    method = st.segmented_control(
+        "Method",
+        list(METHOD_LABELS),
+        default="paper" if workspace.scenario.method == "paper" else "search",
+        required=True,
+        format_func=METHOD_LABELS.__getitem__,
+        key="study_method",
+        persist_state="session",
+        help="The published method is several times quicker. Its plans cost more, and far more "
+        "when the promise is short.",
+    )
+    return Effort(replications, method or "search")
+
+
+def run_on_request(
+    name: str, workspace: Workspace, effort: Effort, arguments: dict[str, Any] | None
+) -> StudyResult | None:
+    """The button, then the progress or the latest result. `arguments` is None if incomplete."""
+    key = _job_key(name)
+    asked = _Asked(
+        replace(workspace.scenario, method=effort.method), effort.replications, arguments
+    )
+    earlier: _Asked | None = st.session_state.get(f"{key}_asked")
+    unchanged = (
+        earlier is not None
+        and earlier[1:] == asked[1:]
+        and same_problem(earlier.scenario, asked.scenario)
+    )
+    job = find_job(key)
+    settled = unchanged and job is not None and (job.running or _is_whole(job.result))
+    wanted = st.session_state.pop("run_at_once", False)
+    if not settled:
+        resumes = unchanged and job is not None and job.cancelled
+        with st.container(horizontal=True, vertical_alignment="center"):
+            wanted |= st.button(
+                "Resume the study" if resumes else "Run the study",
+                type="primary",
+                icon=":material/play_arrow:",
+                disabled=arguments is None,
+            )
+            if job is not None and job.result is not None and not unchanged:
+                st.markdown(":orange[:material/history: The result below is for earlier inputs.]")
+    if wanted and not settled:
+        _start(name, asked)
+        st.rerun()
+    result: StudyResult | None = job_result(key)
+    if job is None:
+        st.caption(
+            "You get a finding, a chart, a map and tables. The study runs in the background, and "
+            "one that is stopped goes on where it left off."
+        )
+    return result
+
+
+def _is_whole(result: StudyResult | None) -> bool:
+    return result is not None and not (result.runs["status"] == "failed").any()
+
+
+def _start(name: str, asked: _Asked) -> None:
+    for other in STUDIES:  # A study takes every core, so one runs at a time.
+        if (job := find_job(_job_key(other))) and job.running:
+            job.cancel()
+    st.session_state[f"{_job_key(name)}_asked"] = asked
+    how = {"replications": asked.replications, **(asked.arguments or {})}
+    start_job(_job_key(name), lambda watch: run_study(name, asked.scenario, watch=watch, **how))
+
+
+def _job_key(name: str) -> str:
+    return f"study_{name}"
