@@ -2,7 +2,49 @@
 
 import streamlit as st
 
-from ui.page import require_plan, start_page
+from ui.colours import site_colours
+from ui.page import start_page
+from ui.plan import details, headline, toolbar
+from ui.plan.controls import show_refusal
+from ui.plan.empty import show_first_steps
+from ui.plan.map_review import show_map_review
+from ui.plan.status import show_status, solve_state
+from ui.plan.what_if import show_what_if
+from ui.text import show_error
 
 workspace = start_page("Plan")
-st.dataframe(require_plan(workspace).sites)
+with st.sidebar:
+    show_what_if(workspace)
+
+state = solve_state(workspace) if workspace.can_be_solved else None
+finished = state.finished if state else None
+baseline = headline.current_baseline(workspace, finished)
+
+with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
+    toolbar.show_heading(workspace)
+    with st.container(horizontal=True, width="content", gap="xsmall"):
+        toolbar.dialog_button("Open", "folder_open", "open")
+        toolbar.dialog_button("Save", "save", "save")
+        toolbar.show_uploads(workspace)
+        toolbar.show_export(workspace, finished)
+    toolbar.show_dialog(workspace)
+
+with st.container(key="faults"):
+    show_refusal()
+    if state and state.solve.job.error:
+        show_error(state.solve.job.error)
+
+if state is None:
+    show_first_steps(workspace)
+elif state.plan is None:
+    show_status(workspace, state, baseline)
+    if state.running:
+        st.skeleton(height=560)
+else:
+    with st.container(key="result", gap="xsmall"):
+        headline.show_figures(state.plan, baseline)
+        show_status(workspace, state, baseline)
+        show_map_review(state.plan, site_colours(state.plan, workspace.site_colours))
+    details.show_charts(state.plan)
+    details.show_unserved(state.plan)
+    details.show_sites(state.plan)

@@ -9,7 +9,12 @@ from engine.model.arrays import Floats
 from engine.model.earth import to_xyz_km
 from engine.model.plan import Plan
 
-SITE_PALETTE = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#8A8F98")
+# Six of Okabe and Ito's colours, and two that stay as far from them for colour-blind readers.
+SITE_PALETTE = (
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00"),
+    *("#8E44D9", "#AA3377"),
+)
+ARRIVAL_COLOURS = ("#5FC9C0", "#2E9BC6", "#3A68C4", "#7B3FB8")
 PART_COLOURS = {
     "fixed": "#0072B2",
     "replenishment": "#56B4E9",

@@ -15,8 +15,9 @@ from pydeck.bindings.json_tools import default_serialize
 from shapely.geometry.base import BaseGeometry
 
 from engine.geo.examples import landmarks
+from engine.geo.plane import Plane
 from engine.model.arrays import Ints
-from engine.model.earth import Box, wrap_lon
+from engine.model.earth import KM_PER_DEGREE, Box, wrap_lon
 from engine.model.plan import Plan
 from engine.model.scenario import Scenario
 from ui.browser import window
@@ -51,6 +52,10 @@ def map_text(text: str) -> str:
     return WORD_JOINER + text if text.startswith("@@") else text
 
 
+def short(name: str, most: int = 24) -> str:
+    return name if len(name) <= most else f"{name[: most - 1]}…"
+
+
 def positions(lon: ArrayLike, lat: ArrayLike, box: Box) -> list[list[float]]:
     """Bare [lon, lat] rows, on the same side of the antimeridian as the view of `box`."""
     rows = np.column_stack([wrap_lon(lon, around=box.centre[0]), np.asarray(lat)])
@@ -82,7 +87,7 @@ def view_of(box: Box, width_px: float, height_px: float, pitch: float = 0) -> pd
     world_share = max(
         (box.east - box.west) / 360 / width_px, (north - south) / math.tau / height_px, 1e-12
     )
-    zoom = min(math.log2(0.92 / TILE_PX / world_share), 15) if any(box) else 1
+    zoom = min(math.log2(0.94 / TILE_PX / world_share), 15) if any(box) else 1
     latitude = math.degrees(math.atan(math.sinh((south + north) / 2)))
     return pdk.ViewState(longitude=box.centre[0], latitude=latitude, zoom=zoom, pitch=pitch)
 
@@ -112,7 +117,13 @@ def path_layer(
 
 def label_layer(name: str, rows: list[dict[str, Any]], size_px: int, **props: Any) -> pdk.Layer:
     """Each row has `at` and `label`."""
-    style = {"get_size": size_px, "character_set": "auto", "font_family": FONT, **props}
+    font = {
+        "character_set": "auto",
+        "font_family": FONT,
+        "font_settings": {"fontSize": 2 * size_px},
+    }
+    on_top = {"parameters": {"depthCompare": "always"}}
+    style = {"get_size": size_px, "background_padding": [3, 1], **font, **on_top, **props}
     return layer("TextLayer", name, rows, get_position="@@=at", get_text="@@=label", **style)
 
 
@@ -123,17 +134,34 @@ def area_layers(scenario: Scenario) -> list[pdk.Layer]:
     return [path_layer("area", rings, rgba(tones(window().dark).ink, 130), 1.5)]
 
 
-def landmark_layers(scenario: Scenario) -> list[pdk.Layer]:
-    """District names, which give the bearings when no basemap loads."""
-    rows = [
-        {"at": [place.lon, place.lat], "label": map_text(place.name)}
-        for place in landmarks(scenario)
-    ]
-    return [label_layer("landmarks", rows, 11, get_color=rgba(tones(window().dark).ink, 150))]
+def landmark_layers(
+    scenario: Scenario, zoom: float = 10.5, named: Iterable[Sequence[float]] = ()
+) -> list[pdk.Layer]:
+    """District names, which give the bearings when no basemap loads.
+
+    A name is left out where at `zoom` it would touch another, or one of the `named` positions.
+    """
+    plane, (ink, paper) = Plane.over(scenario.box), tones(window().dark)
+    px_per_km = TILE_PX * 2**zoom / 360 / KM_PER_DEGREE / math.cos(math.radians(plane.lat))
+    taken = [(*plane.to_km([lon], [lat])[0] * px_per_km + (0, 10), 50, 22) for lon, lat in named]
+    rows = []
+    for place in landmarks(scenario):
+        x, y = plane.to_km([place.lon], [place.lat])[0] * px_per_km - (0, 14)
+        wide, high = 3 * len(place.name) + 4, 8
+        if all(abs(x - u) > wide + w or abs(y - v) > high + h for u, v, w, h in taken):
+            taken.append((x, y, wide, high))
+            rows.append({"at": [place.lon, place.lat], "label": map_text(place.name)})
+    look = {"get_color": rgba(ink, 215), "get_background_color": rgba(paper, 200)}
+    return [label_layer("landmarks", rows, 11, get_pixel_offset=[0, 14], background=True, **look)]
 
 
 def site_layers(
-    plan: Plan, colours: Mapping[int, str], *, opened: bool = True, closed: bool = True
+    plan: Plan,
+    colours: Mapping[int, str],
+    *,
+    opened: bool = True,
+    closed: bool = True,
+    names_below: bool = False,
 ) -> list[pdk.Layer]:
     """Closed candidates, muted, and open MFCs, named and sized by capacity.
 
@@ -154,9 +182,16 @@ def site_layers(
         radius = round(5 + 10 * math.sqrt(site["capacity"] / largest), 1)
         cost = money(site["total_cost"], currency)
         tip = f"{name} ({site['option']})\n{counted(site['orders'], 'order')}, {cost} a day"
-        label = name if len(name) <= 24 else f"{name[:23]}…"
         look = {"colour": rgba(colours[site["site_id"]]), "radius": radius}
-        mfcs.append({**row, **look, "tip": tip, "label": label, "offset": [0, -radius - 11]})
+        mfcs.append(
+            {
+                **row,
+                **look,
+                "tip": tip,
+                "label": short(name),
+                "offset": [0, radius + 11 if names_below else -radius - 11],
+            }
+        )
     marker = {
         "get_position": "@@=at",
         "radius_units": "pixels",
@@ -175,7 +210,6 @@ def site_layers(
         font_weight=600,
         background=True,
         get_background_color=rgba(paper, 225),
-        background_padding=[4, 1],
     )
     candidates = layer(
         "ScatterplotLayer", "candidates", shut, get_line_width=1.5, **marker, **muted
@@ -220,7 +254,7 @@ def credits(scenario: Scenario) -> str:
 
 
 def legend(entries: Iterable[tuple[str, str, str]]) -> None:
-    """Each entry is a shape (dot, ring, line or box), a colour and a label."""
+    """Each entry is a shape (dot, edged, marker, ring, line or box), a colour and a label."""
     items = "".join(
         f'<span><i class="{shape}" style="color:{colour}"></i>{html.escape(label)}</span>'
         for shape, colour, label in entries

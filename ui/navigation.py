@@ -34,8 +34,7 @@ def navigate() -> Page:
     st.session_state[_SHOWN] = True
     # The default page has only the bare address, but people also type /plan.
     alias = st.Page(_go_home, title="Plan", url_path="plan", visibility="hidden")
-    present = [name for name in PAGES if (ROOT / "pages" / f"{name}.py").exists()]
-    return st.navigation([*map(page, present), alias], position="top")
+    return st.navigation([*map(page, PAGES), alias], position="top")
 
 
 def ensure_navigation() -> None:

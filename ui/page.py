@@ -26,7 +26,7 @@ def start_page(title: str) -> Workspace:
     icon = str(_FOLDER / "icon.svg")
     st.set_page_config(page_title=f"{title} · MFC Planner", page_icon=icon, layout="wide")
     ensure_navigation()
-    st.logo(icon)
+    st.logo(str(_FOLDER / "logo.svg"))
     st.html(_FOLDER / "style.css")
     if "workspace" not in st.session_state:
         st.session_state["workspace"] = _restore()
@@ -43,14 +43,14 @@ def require_plan(workspace: Workspace) -> Plan:
     if not solve.job.wait(0.2):
         show_progress(solve.job, "solve")
         st.stop()
-    if workspace.plan is not None and workspace.plan_is_current:
-        return workspace.plan
-    show_error(solve.job.error or "Planning was cancelled, and this page needs a plan.")
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.button("Plan again", on_click=workspace.solve_again)
-        st.page_link(page("plan"), label="Change the settings")
-        st.page_link(page("area"), label="Change the area and sites")
-    st.stop()
+    if workspace.plan is None or not workspace.plan_is_current:
+        show_error(solve.job.error or "Planning was cancelled, and this page needs a plan.")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.button("Plan again", on_click=workspace.solve_again)
+            st.page_link(page("plan"), label="Change the settings")
+            st.page_link(page("area"), label="Change the area and sites")
+        st.stop()
+    return workspace.plan
 
 
 def _restore() -> Workspace:

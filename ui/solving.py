@@ -1,5 +1,6 @@
 """A scenario being solved in the background, and the plans solved lately."""
 
+import time
 from dataclasses import replace
 from threading import Event, Lock
 
@@ -30,14 +31,15 @@ class Solve:
     def __init__(self, scenario: Scenario, after: "Solve | None" = None) -> None:
         self.scenario = scenario
         self.plan: Plan | None = _recall(scenario)
-        self._answered = Event()
+        self._answered, self._started = Event(), time.monotonic()
         earlier = after.job if after else None
         self.job = Job(lambda watch: self._run(earlier, watch))
         if self.plan is not None:
             self.job.wait()
 
     def wait_for_plan(self, seconds: float) -> None:
-        self._answered.wait(seconds)
+        """Wait until there is a plan, but no longer than the solve's first `seconds`."""
+        self._answered.wait(max(self._started + seconds - time.monotonic(), 0))
 
     def _run(self, earlier: Job[None] | None, watch: Watch) -> None:
         try:

@@ -1,6 +1,8 @@
 """Users' text kept as text, and numbers with their units."""
 
+import html
 import re
+from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
@@ -25,9 +27,12 @@ def show_error(error: object) -> None:
 
 def money(amount: float, currency: str, decimals: int | None = None) -> str:
     """Such as '16,869 EUR' or '3.37 EUR'. The currency is users' text: pass it through `plain`."""
-    if decimals is None:
-        decimals = 0 if abs(amount) >= 100 or amount == 0 else 2
-    return f"{amount:z,.{decimals}f} {currency}"
+    return f"{amount:z,.{cost_decimals(amount) if decimals is None else decimals}f} {currency}"
+
+
+def cost_decimals(total: float) -> int:
+    """The decimals with which to show a cost, or all the parts of it."""
+    return 0 if abs(total) >= 100 or total == 0 else 2
 
 
 def number(value: float) -> str:
@@ -58,3 +63,14 @@ def listed(names: list[str], most: int = 5) -> str:
 def file_stem(name: str) -> str:
     """A scenario's name, fit to start the name of a download."""
     return re.sub(r"\W+", "-", name).strip("-").lower()[:60] or "scenario"
+
+
+def fact_list(facts: Mapping[str, str], dots: Sequence[str] = (), head: Sequence[str] = ()) -> str:
+    """Labels and their values as HTML for `st.html`, perhaps each behind a coloured dot."""
+    marks = [f'<i style="background:{colour}"></i>' for colour in dots] or [""] * len(facts)
+    rows = (
+        f"<span>{mark}{html.escape(label)}</span><span>{html.escape(value)}</span>"
+        for mark, (label, value) in zip(marks, facts.items(), strict=True)
+    )
+    heads = "".join(f"<small>{html.escape(text)}</small>" for text in head)
+    return f'<div class="facts">{heads}{"".join(rows)}</div>'

@@ -26,33 +26,44 @@ class Workspace:
         self.token = token
         self.opened = 0
         """Counts the scenarios opened, for the keys of widgets that must then start afresh."""
+        self.set_aside: Scenario | None = None
+        """The unsaved scenario that `open` replaced last."""
         self.autosave_error: str | None = None
-        self.site_colours: dict[str, int] = {}
         self._own_token = secrets.token_hex(16)
         self._solve: Solve | None = None
         self._superseded: Solve | None = None
-        self._earlier_plan: Plan | None = None
+        self.earlier_plan: Plan | None = None
 
-    def update(self, scenario: Scenario) -> None:
+    def update(self, scenario: Scenario, *, unsaved: bool = True) -> None:
         """Go on with a changed scenario. The plan so far stays, as an outdated one."""
         if self._solve is not None and not same_problem(self._solve.scenario, scenario):
             self.solve_again()
         self.scenario = scenario
-        self.autosave()
+        self.remember(unsaved=unsaved)
 
-    def open(self, scenario: Scenario) -> None:
-        """Start on another scenario. Only the pinned baseline carries over."""
-        self.extras = {key: self.extras[key] for key in self.extras.keys() & {"baseline"}}
+    def open(self, scenario: Scenario, *, saved_as: str | None = None) -> None:
+        """Start on another scenario. Only a pinned baseline carries over."""
+        if self.unsaved:
+            self.set_aside = self.scenario
+        self.extras = {"pinned": self.extras.get("pinned"), "saved_as": saved_as}
         self.opened += 1
-        self.site_colours = {}
-        self.update(scenario)
-        self._earlier_plan = None
+        self.update(scenario, unsaved=False)
+        self.earlier_plan = None
+
+    @property
+    def site_colours(self) -> dict[str, int]:
+        """For `ui.colours.site_colours`."""
+        kept: dict[str, int] = self.extras.setdefault("colours", {})
+        return kept
+
+    @property
+    def unsaved(self) -> bool:
+        """Whether the scenario was changed since it was opened or saved under a name."""
+        return bool(self.extras.get("unsaved"))
 
     def remember(self, **extras: Any) -> None:
+        """Add to `extras`, and write the draft."""
         self.extras.update(extras)
-        self.autosave()
-
-    def autosave(self) -> None:
         try:
             ScenarioStore().save_draft(self._own_token, self.scenario, self.extras)
         except PlannerError as error:
@@ -64,11 +75,17 @@ class Workspace:
     def plan(self) -> Plan | None:
         """The latest plan, which may be for an earlier state of the scenario."""
         plan = self._solve.plan if self._solve else None
-        if plan is None:
-            return self._earlier_plan
-        if plan.scenario.name != self.scenario.name:
-            return replace(plan, scenario=self.scenario)
-        return plan
+        return self.earlier_plan if plan is None else self.named(plan)
+
+    def named(self, plan: Plan) -> Plan:
+        """A current plan under the scenario's name, which can change without a new solve."""
+        if plan.scenario.name == self.scenario.name:
+            return plan
+        return replace(plan, scenario=self.scenario)
+
+    @property
+    def can_be_solved(self) -> bool:
+        return bool(len(self.scenario.orders) and self.scenario.sites)
 
     @property
     def plan_is_current(self) -> bool:
@@ -84,6 +101,6 @@ class Workspace:
     def solve_again(self) -> None:
         """Have the next `solve` start afresh, and keep the plan so far as an outdated one."""
         if self._solve is not None:
-            self._earlier_plan = self.plan
+            self.earlier_plan = self.plan
             self._solve.job.cancel()
             self._superseded, self._solve = self._solve, None

@@ -1,0 +1,17 @@
+"""Which of my scenarios is better, and why?"""
+
+import streamlit as st
+
+from ui import compare, maps
+from ui.page import start_page
+
+workspace = start_page("Compare")
+with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
+    st.title("Compare", anchor=False)
+    maps.basemap_switch()
+
+a, b = compare.require_plans(workspace, compare.choose_pair(workspace))
+compare.show_verdict(a, b)
+compare.show_maps(workspace, a, b)
+compare.show_cost_chart(a, b)
+compare.show_tables(a, b)

@@ -1,0 +1,116 @@
+"""Widgets that show a value of the scenario, and change the scenario when they are moved."""
+
+import secrets
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import streamlit as st
+
+from engine.model.errors import PlannerError
+from engine.model.scenario import Scenario
+from engine.model.settings import Slider, about
+from ui.text import number, plain, show_error
+from ui.workspace import Workspace
+
+Change = Callable[[Any], Scenario]
+_REFUSAL = "refusal"
+_UNSET = object()
+
+
+def stops_of(slider: Slider) -> list[float]:
+    steps = round((slider.high - slider.low) / slider.step)
+    return [round(slider.low + step * slider.step, 9) for step in range(steps + 1)]
+
+
+def tied(name: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, Any]:
+    """The key and callback of a widget whose default is `value`, which is kept elsewhere.
+
+    A value from elsewhere makes a new widget. Assigning it to the old one is not safe: the
+    browser misses an assignment when reruns overlap, and answers with a value nobody chose.
+    """
+    keys = st.session_state.setdefault("widget_keys", {})
+    if name not in keys or st.session_state.get(keys[name], _UNSET) != value:
+        keys[name] = f"{name}_{secrets.token_hex(4)}"
+    key = keys[name]
+    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+
+def show_refusal() -> None:
+    """Why the last change was not made, if it was not."""
+    workspace, scenario, message = st.session_state.get(_REFUSAL, (None, None, None))
+    if workspace is not None and workspace.scenario is scenario:
+        show_error(message)
+
+
+@dataclass(frozen=True)
+class Controls:
+    """With `typed`, numbers are typed in, which reaches the values that a slider does not."""
+
+    workspace: Workspace
+    typed: bool = False
+
+    def apply(self, change: Callable[[], Scenario]) -> None:
+        try:
+            self.workspace.update(change())
+        except PlannerError as error:
+            st.session_state[_REFUSAL] = self.workspace, self.workspace.scenario, str(error)
+
+    def bound(self, key: str, value: Any, change: Change) -> dict[str, Any]:
+        """The arguments of a widget that shows `value`, and changes the scenario by `change`."""
+        return {"value": value, **tied(key, value, lambda new: self.apply(lambda: change(new)))}
+
+    def setter(self, key: str) -> Change:
+        return lambda value: self.workspace.scenario.with_settings(**{key: value})
+
+    def setting(self, key: str, none: str | None = None) -> None:
+        """A control for one setting. `none` words its empty value, if it may be empty."""
+        label, unit, help_text, slider = about(key)
+        scenario = self.workspace.scenario
+        stops = stops_of(slider or Slider(1, max(len(scenario.sites), 1), 1))
+        unit = unit.replace("¤", scenario.settings.currency)
+        value = getattr(scenario.settings, key)
+        self.amount(key, label, unit, help_text, value, stops, self.setter(key), none)
+
+    def amount(
+        self,
+        key: str,
+        label: str,
+        unit: str,
+        help_text: str,
+        value: float | None,
+        stops: Iterable[float],
+        change: Change,
+        none: str | None = None,
+    ) -> None:
+        shown = None if value is None else float(value)
+        usual = [float(stop) for stop in stops]
+        if self.typed:
+            st.number_input(
+                f"{label} ({plain(unit)})" if unit else label,
+                step=round(usual[1] - usual[0], 9) if len(usual) > 1 else 1.0,
+                format="%g",
+                placeholder=none,
+                help=help_text,
+                **self.bound(f"typed_{key}", shown, change),
+            )
+            if none and value is not None:
+                clear = (lambda: change(None),)
+                st.button(none, key=f"clear_{key}", on_click=self.apply, args=clear)
+            return
+        # An unusual value becomes a stop of its own, and stays one so that one can go back to it.
+        unusual = st.session_state.setdefault(f"stops_{key}_{self.workspace.opened}", set())
+        unusual |= {shown} - {None}
+        options = [*sorted({*usual, *unusual}), *([none] if none else [])]
+        suffix = plain(unit) if unit == "%" else f" {plain(unit)}".rstrip()
+        st.select_slider(
+            label,
+            options,
+            format_func=lambda stop: stop if stop == none else f"{number(stop)}{suffix}",
+            help=help_text.replace("Empty:", "Far right:"),
+            **self.bound(
+                f"slider_{key}",
+                none if shown is None else shown,
+                lambda stop: change(None if stop == none else stop),
+            ),
+        )

@@ -1,0 +1,75 @@
+"""The line under the figures: is this plan up to date, how good is it, and which view is it?"""
+
+from typing import NamedTuple
+
+import streamlit as st
+
+from engine.model.plan import Plan
+from ui.jobs import show_progress
+from ui.plan.headline import Baseline, show_pin
+from ui.plan.story import quality, saving, time_view
+from ui.solving import Solve
+from ui.text import plain
+from ui.workspace import Workspace
+
+PATIENCE_S = 0.7
+"""A plan that comes this soon is waited for, which spares drawing the outdated one again."""
+_PROOF = "No plan for these orders, sites and rules can cost less than a bound that was computed."
+
+
+class State(NamedTuple):
+    """The solve at one moment, so that all parts of the page agree while it goes on."""
+
+    solve: Solve
+    running: bool
+    offered: Plan | None
+    plan: Plan | None
+
+    @property
+    def current(self) -> bool:
+        return self.offered is not None
+
+    @property
+    def finished(self) -> Plan | None:
+        return self.plan if self.current and not self.running else None
+
+
+def solve_state(workspace: Workspace) -> State:
+    """Start the solve if need be."""
+    solve = workspace.solve()
+    solve.wait_for_plan(PATIENCE_S)
+    running, offered = not solve.job.wait(0.02), solve.plan
+    if offered is None:
+        return State(solve, running, None, workspace.earlier_plan)
+    return State(solve, running, offered, workspace.named(offered))
+
+
+def show_status(workspace: Workspace, state: State, baseline: Baseline | None) -> None:
+    plan, solve, job = state.plan, state.solve, state.solve.job
+    with st.container(horizontal=True, vertical_alignment="center", key="status", gap="xsmall"):
+        if plan is not None and not state.current:
+            with st.container(key="outdated", width="content"):
+                st.badge("Outdated: planned before your last change", color="orange")
+        elif plan is not None and state.running:
+            st.badge("Quick plan: a cheaper one may follow", color="blue")
+        elif plan is not None:
+            st.badge(quality(plan), color="green", icon=":material/verified:", help=_PROOF)
+        if plan is not None:
+            name, meaning = time_view(plan)
+            st.badge(name, color="gray", icon=":material/schedule:", help=meaning)
+        if state.running:
+            with st.container(key="solving"):
+                show_progress(job, "solve", lambda: solve.plan is not state.offered)
+        elif job.cancelled or job.error:
+            if job.cancelled:
+                stopped = "Stopped early: the best plan so far." if state.current else "Cancelled."
+                st.caption(stopped, width="content")
+            again = {"icon": ":material/refresh:", "on_click": workspace.solve_again}
+            st.button("Plan again", type="tertiary", **again)
+        elif plan is not None and plan.summary["method"] == "paper":
+            st.caption("By the published method", width="content")
+        elif plan is not None and (saved := saving(plan)):
+            st.caption(plain(saved), width="content")
+        if state.finished is not None:
+            st.space("stretch")
+            show_pin(workspace, state.finished, baseline)

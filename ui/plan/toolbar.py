@@ -1,0 +1,97 @@
+"""The Plan page's heading and its buttons: open, save, upload and export."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Literal, get_args
+
+import streamlit as st
+
+from engine.files.report import report_files, report_zip
+from engine.model.plan import Plan
+from ui.scenarios import download_scenario, save_form, scenario_library
+from ui.text import file_stem, plain
+
+try:
+    from ui.upload import upload_panel
+except ImportError:
+    upload_panel = lambda *a: None
+from ui.workspace import Workspace
+
+Upload = Literal["customers", "sites", "area"]
+UPLOADS: tuple[Upload, ...] = get_args(Upload)
+_DIALOG = "dialog"
+CSV_FILES = ("summary.csv", "sites.csv", "tours.csv", "orders.csv")
+
+
+def show_heading(workspace: Workspace) -> None:
+    origin = workspace.scenario.origin
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", wrap=False):
+        st.title(plain(workspace.scenario.name), anchor=False, width="content", wrap=False)
+        if origin.generated:
+            st.badge("Generated orders", color="violet", help=plain(origin.label) or None)
+        if workspace.unsaved:
+            st.badge("Edited", color="gray", help="Kept in this browser, but not under a name.")
+
+
+def dialog_button(label: str, icon: str, dialog: str) -> None:
+    st.button(label, icon=f":material/{icon}:", on_click=_set_dialog, args=(dialog,))
+
+
+def show_uploads(workspace: Workspace) -> None:
+    with st.popover("Upload", icon=":material/upload:"), st.container(width=380):
+        for kind, tab in zip(UPLOADS, st.tabs([kind.title() for kind in UPLOADS]), strict=True):
+            with tab:
+                take_upload(workspace, kind, f"plan_{kind}")
+
+
+def take_upload(workspace: Workspace, kind: Upload, key: str) -> None:
+    if changed := upload_panel(kind, workspace.scenario, key):
+        workspace.update(changed)
+        st.rerun()
+
+
+def show_export(workspace: Workspace, finished: Plan | None) -> None:
+    scenario = workspace.scenario
+    with st.popover("Export", icon=":material/download:"):
+        if finished is None:
+            st.caption("The report can be exported once the plan is finished.")
+        else:
+            report = partial(report_zip, finished)
+            name = f"{file_stem(scenario.name)}-report.zip"
+            _download("Whole report with GeoJSON (zip)", report, name, "application/zip")
+            with st.container(horizontal=True, gap="xsmall"):
+                for name in CSV_FILES:
+                    _download(name, partial(_report_file, finished, name), name, "text/csv")
+        download_scenario("Scenario file", scenario.name, lambda: scenario, "download_scenario")
+
+
+def show_dialog(workspace: Workspace) -> None:
+    """Which dialog is open is kept in the session, or a finished solve would close it."""
+    dialogs = {
+        "open": ("Open a scenario", 620, scenario_library),
+        "save": ("Save the scenario", 480, save_form),
+    }
+    if (name := st.session_state.get(_DIALOG)) is None:
+        return
+    title, width, body = dialogs[name]
+
+    @st.dialog(title, width=width, on_dismiss=partial(_set_dialog, None))
+    def dialog() -> None:
+        if body(workspace):
+            _set_dialog(None)
+            st.rerun()
+
+    dialog()
+
+
+def _set_dialog(name: str | None) -> None:
+    st.session_state[_DIALOG] = name
+
+
+def _report_file(plan: Plan, name: str) -> bytes:
+    return report_files(plan)[name]
+
+
+def _download(label: str, content: Callable[[], bytes], file_name: str, mime: str) -> None:
+    kind = "primary" if mime == "application/zip" else "secondary"
+    st.download_button(label, content, file_name, mime, on_click="ignore", type=kind)  # type: ignore[arg-type]
