@@ -1,16 +1,38 @@
 """The example scenarios, which need no network."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
+import shapely
+
 from engine.geo.munich import districts, munich
+from engine.geo.osm import supermarket_sites, with_map_demand, with_streets
 from engine.geo.plane import Plane
+from engine.geo.streets.sources import helsinki_extract
 from engine.model.errors import InputError, unknown_name
+from engine.model.orders import Orders
 from engine.model.scenario import Scenario
 
-_MAKERS: dict[str, Callable[[], Scenario]] = {"munich": munich}
-EXAMPLES = tuple(_MAKERS)
+HELSINKI_BOX = (24.9352, 60.1642, 24.9534, 60.1791)
+HELSINKI_ORDERS = 1_500
 LANDMARK_MARGIN_KM = 1
+
+
+@cache
+def _helsinki() -> Scenario:
+    """The centre of Helsinki, on real addresses and streets, with its supermarkets as sites."""
+    extract = helsinki_extract()
+    centre = Scenario(
+        name="Helsinki", orders=Orders.at([], []), sites=(), area=shapely.box(*HELSINKI_BOX)
+    ).with_settings(travel="streets", lead_time_min=20)
+    centre = with_map_demand(centre, HELSINKI_ORDERS, 0, extract)
+    return with_streets(replace(centre, sites=supermarket_sites(centre, extract)), extract)
+
+
+_MAKERS: dict[str, Callable[[], Scenario]] = {"munich": munich, "helsinki": _helsinki}
+EXAMPLES = tuple(_MAKERS)
 
 
 class Landmark(NamedTuple):

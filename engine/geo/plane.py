@@ -78,3 +78,17 @@ def box_around(lon: float, lat: float, width_km: float, height_km: float) -> Bas
     """A rectangle of the given size, centred on a point."""
     corner = width_km / 2, height_km / 2
     return Plane(lon, lat).shape_to_degrees(shapely.box(-corner[0], -corner[1], *corner))
+
+
+def in_box(box: Box, lon: ArrayLike, lat: ArrayLike) -> Bools:
+    east, north = wrap_lon(lon, (box.west + box.east) / 2), np.asarray(lat)
+    return (box.west <= east) & (east <= box.east) & (box.south <= north) & (north <= box.north)
+
+
+def grown(box: Box, km: float) -> Box:
+    """The box with at least `km` more on each side."""
+    degrees = km / KM_PER_DEGREE
+    south, north = max(box.south - degrees, -90), min(box.north + degrees, 90)
+    degrees /= max(math.cos(math.radians(max(-south, north))), 1e-3)
+    degrees = min(degrees, (360 - (box.east - box.west)) / 2)
+    return Box(box.west - degrees, south, box.east + degrees, north)

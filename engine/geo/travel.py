@@ -1,9 +1,14 @@
 """How far it is between a scenario's orders and sites, and along which lines."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
+from engine.geo.streets.measure import joined_streets, street_travel
+from engine.geo.streets.outline import lines_of
+from engine.geo.streets.paths import PathFinder
+from engine.geo.streets.sources import streets_of, window_of
 from engine.model.arrays import Floats
 from engine.model.errors import InputError
 from engine.model.plan import Plan
@@ -13,25 +18,41 @@ from engine.model.watch import UNWATCHED, Watch
 
 
 def travel_for(scenario: Scenario, watch: Watch = UNWATCHED) -> tuple[Travel, list[str]]:
-    """The scenario's travel, and what the planner should know about it."""
-    if scenario.settings.travel == "streets":
-        raise InputError("The scenario has no street network. Give one with --osm FILE.")
+    """The scenario's travel, and what the planner should know about it.
+
+    Travel along streets is remembered and shared between callers, who must not change it.
+    """
+    if scenario.settings.travel == "streets" and len(scenario.orders):
+        return street_travel(scenario, watch)
     return straight_travel(scenario), []
 
 
 def tour_paths(plan: Plan, tour_ids: Iterable[int]) -> list[Floats]:
     """Each tour from its site and back, as rows of longitude and latitude."""
-    stops = plan.orders.dropna(subset="tour_id").sort_values(["tour_id", "stop"])
-    tour, doors = stops["tour_id"].to_numpy(np.int64), stops[["lon", "lat"]].to_numpy()
-    sites, tour_site = plan.sites[["lon", "lat"]].to_numpy(), plan.tours["site_id"].to_numpy()
+    orders, tour_ids = plan.orders, list(tour_ids)
+    doors = np.vstack([orders[["lon", "lat"]], plan.sites[["lon", "lat"]]])
+    tour, stop = orders[["tour_id", "stop"]].fillna(0).to_numpy(np.int64).T
+    visits = np.lexsort((stop, tour))
+    tour, site_door = tour[visits], len(orders) + plan.tours["site_id"].to_numpy() - 1
+    finder = None
+    if plan.scenario.settings.travel == "streets" and tour_ids:
+        finder = PathFinder(*joined_streets(plan.scenario, UNWATCHED)[:2])
     paths = []
     for tour_id in tour_ids:
         first, end = np.searchsorted(tour, [tour_id, tour_id + 1])
-        site = sites[tour_site[tour_id - 1] - 1]
-        paths.append(np.vstack([site, doors[first:end], site]))
+        route = [site_door[tour_id - 1], *visits[first:end], site_door[tour_id - 1]]
+        if finder is None:
+            paths.append(doors[route])
+        else:
+            legs = [(finder.between(start, end), doors[end]) for start, end in pairwise(route)]
+            paths.append(np.vstack([doors[route[0]], *(part for leg in legs for part in leg)]))
     return paths
 
 
 def street_lines(scenario: Scenario) -> list[Floats]:
     """The main streets of the scenario's network, or none if it has no network at hand."""
-    return []
+    try:
+        stock, _ = streets_of(scenario)
+    except InputError:
+        return []
+    return lines_of(stock, window_of(scenario))

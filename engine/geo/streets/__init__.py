@@ -1,0 +1,1 @@
+"""Riding along streets: the rules, the network and the shortest ways through it."""
