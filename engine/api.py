@@ -1,14 +1,16 @@
 """The functions and classes behind `import engine`. See docs/command.md."""
 
+import functools
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from threading import Event
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, ParamSpec, Self
 
 import pandas as pd
 from shapely.geometry.base import BaseGeometry
 
+from engine.day import simulation
 from engine.files import report
 from engine.files.scenario_file import load_scenario, save_scenario
 from engine.files.source import FilePath
@@ -20,6 +22,8 @@ from engine.model.watch import Progress, Watch
 
 if TYPE_CHECKING:
     from engine.studies.result import StudyResult
+
+Arguments = ParamSpec("Arguments")
 
 
 class Scenario(scenario_model.Scenario):
@@ -44,7 +48,7 @@ class Scenario(scenario_model.Scenario):
         *,
         customers: FilePath | pd.DataFrame | None = None,
         sites: FilePath | pd.DataFrame | None = None,
-        area: FilePath | BaseGeometry | None = None,
+        area: FilePath | pd.DataFrame | BaseGeometry | None = None,
         columns: Mapping[str, str] | None = None,
         place: str | None = None,
         osm: FilePath | None = None,
@@ -156,6 +160,21 @@ def study(
         today=today,
         force=[force] if isinstance(force, str) else force,
     )
+
+
+def _with_public_plan(
+    work: Callable[Arguments, simulation.Simulation],
+) -> Callable[Arguments, simulation.Simulation]:
+    @functools.wraps(work)
+    def public(*args: Arguments.args, **kwargs: Arguments.kwargs) -> simulation.Simulation:
+        result = work(*args, **kwargs)
+        first_day = replace(result.first_day, scenario=_checked(result.first_day.scenario))
+        return replace(result, first_day=Plan(**_fields(first_day)))
+
+    return public
+
+
+simulate = _with_public_plan(simulation.simulate)
 
 
 def _checked(scenario: object) -> Scenario:

@@ -86,9 +86,9 @@ def mixed(request: Request) -> Design:
         sites = reading.tables.choices
         at_edge = sites[(sites["variant"] == last.variant) & ~sites["name"].isin(own_names)]
         return (
-            f"Against '{first.variant}', adding sites at the edge with "
-            f"{last.variant.removeprefix('mixed, ')} costs {reading.against(last, first)}. Of "
-            f"{mfcs(last.open_sites)}, the edge then has {at_edge['chosen_share'].sum():.3g}."
+            f"With sites at the edge for {last.variant.removeprefix('mixed, ')}, the network "
+            f"costs {reading.against(last, first)} against '{first.variant}', and opens "
+            f"{round(at_edge['chosen_share'].sum(), 1):g} of its {mfcs(last.open_sites)} there."
         )
 
     return Design(variants, "Sites, and the rent at the edge", finding, notes=[_NOTE])

@@ -64,7 +64,7 @@ def test_orders_at_one_address_solve_without_sites(folder, rows):
         ("tiny.json --leadtime 30", "--lead-time"),
         ("tiny.json --grid 5", "such as 5x2"),
         ("tiny.json --grid 0x2", "0x2"),
-        ("tiny.json --sample 0", "1 or more"),
+        ("tiny.json --sample 0", "cannot be 0"),
         ("tiny.json --seed -1", "seed"),
         ("tiny.json --method serch", "search"),
         ("tiny.json --time-limit 0", "--time-limit"),

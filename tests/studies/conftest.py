@@ -1,18 +1,3 @@
-import pytest
+from tests.studies_here import solved_here
 
-from engine.studies import runner
-from engine.studies.run import Outcome, perform
-
-
-@pytest.fixture
-def solved_here(monkeypatch):
-    """Solve runs in this process, to spare the start of workers. Lists the runs solved."""
-    solved = []
-
-    def in_this_process(scenario_file, runs, _count):
-        for run in runs:
-            solved.append(run)
-            yield run, Outcome.model_validate_json(perform(scenario_file, run.model_dump_json()))
-
-    monkeypatch.setattr(runner, "on_processes", in_this_process)
-    return solved
+__all__ = ["solved_here"]

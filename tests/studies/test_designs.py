@@ -101,7 +101,7 @@ def test_mixed_moves_to_the_edge_once_the_rent_pays_for_the_ride():
     result, ride = once("mixed", town(rent=16)), ride_from_the_edge()
     saved = [max(16 * percent / 100 - ride, 0) for percent in (0, 0, 10, 20, 30, 40, 50)]
     assert list(-result.summary["extra_cost"]) == pytest.approx(saved, abs=1e-3)
-    assert result.finding.endswith("Of 1 MFC, the edge then has 1.")
+    assert result.finding.endswith("opens 1 of its 1 MFC there.")
 
 
 def test_a_sweep_crosses_two_settings_in_the_order_given():

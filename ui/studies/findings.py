@@ -98,6 +98,7 @@ def _choose_variant(
             None if overall else 0,
             key=key,
             placeholder="All re-planned runs",
+            width=230,
             label_visibility="collapsed",
         )
         opens = st.button("Open as scenario", disabled=variant is None)

@@ -19,6 +19,7 @@ CHANGES = {
     "open": (SITE_PALETTE[2], "Open"),
     "resize": (SITE_PALETTE[1], "Resize"),
     "close": (LATE, "Close"),
+    "": (MUTED, "Opened now and then"),
 }
 BACKGROUND_ORDERS = 3_000
 MOST_LABELS = 25
@@ -52,15 +53,21 @@ def show_site_map(result: StudyResult, variant: str | None, width_px: int, heigh
     ]
     st.pydeck_chart(maps.deck(layers, view), height=height_px)
     colours = {mark.colour for mark in marks.values()}
-    entries = [("dot", colour, label) for colour, label in CHANGES.values() if colour in colours]
-    if colours <= {ACCENT}:
-        entries = [("dot", ACCENT, "Opened: larger when more often")]
+    baseline = None if variant is None else _baseline(result, variant)
+    if baseline is None:
+        entries, against = [("dot", ACCENT, "Opened; larger when more often")], ""
     else:
-        against = result.summary.set_index("variant").loc[str(variant), "baseline"]
-        entries[0] = (*entries[0][:2], f"{entries[0][2]}, against “{against!s}”")
+        entries = [("dot", colour, word) for colour, word in CHANGES.values() if colour in colours]
+        against = f"Changes against “{baseline}”"
     maps.legend([*entries, ("ring", MUTED, "Not opened")])
-    if credit := maps.credits(scenario):
-        st.caption(plain(credit))
+    st.caption(plain(" · ".join(filter(None, [against, maps.credits(scenario)]))))
+
+
+def _baseline(result: StudyResult, variant: str) -> str | None:
+    """The other variant that this one is compared with, if that has a plan."""
+    summary = result.summary.set_index("variant")
+    baseline = str(summary.loc[variant, "baseline"])
+    return baseline if baseline != variant and summary.loc[baseline, "solved_runs"] else None
 
 
 def _sites_shown(result: StudyResult, variant: str | None, marks: dict[str, Mark]) -> list[Site]:
@@ -79,17 +86,12 @@ def _overall_marks(result: StudyResult) -> dict[str, Mark]:
 
 
 def _variant_marks(result: StudyResult, variant: str) -> dict[str, Mark]:
-    baseline = result.summary.set_index("variant").loc[variant, "baseline"]
+    compared = _baseline(result, variant) is not None
     marks = {}
     for site in result.choices[result.choices["variant"] == variant].to_dict("records"):
-        share, change = site["chosen_share"], site["change"]
-        colour, verb = CHANGES.get(change, (MUTED, ""))
-        tip = [f"Opened in {share:.0%} of the runs, as {site['option']}"] if share else []
-        if baseline == variant:
-            colour = ACCENT
-        elif verb:
-            tip.append(f"Against {baseline!s}: {verb.lower()}")
-        marks[site["name"]] = Mark(colour, share or 0.3, "", "\n".join(tip))
+        share, colour = site["chosen_share"], CHANGES[site["change"]][0] if compared else ACCENT
+        tip = f"Opened in {share:.0%} of the runs, as {site['option']}" if share else "Closed"
+        marks[site["name"]] = Mark(colour, share or 0.3, "", tip)
     return marks
 
 

@@ -1,0 +1,125 @@
+"""The public API and the command's flags are promised: a change here must only add."""
+
+import inspect
+from dataclasses import fields
+
+import pandas as pd
+import pytest
+import typer
+
+import engine
+from engine import InputError, Plan, Scenario, simulate, solve, write_report
+from engine.cli.main import command
+from tests.cases import degrees, tiny
+
+HOW = "method=None time_limit_s=None solver=cbc"
+WATCH = "progress=None cancel=None"
+CALLS = {
+    "solve": f"scenario * {HOW} {WATCH}",
+    "write_report": "plan folder",
+    "study": "name scenario * replications=None vary=None today=None force=None "
+    f"{HOW} workers=None scheduler=None {WATCH}",
+    "simulate": "plan * on_time_target=None riders=None days=1 seed=0 pickers=None "
+    "picking_min_per_item=0.25 variability=0.0 wage_per_hour=15.0 "
+    f"vehicle_cost_per_km=0.1 {WATCH}",
+    "Scenario.example": "name",
+    "Scenario.load": "path",
+    "Scenario.save": "self path",
+    "Scenario.with_settings": "self changes",
+    "Scenario.from_files": "base=None * customers=None sites=None area=None columns=None "
+    "place=None osm=None day=None sample=None seed=None grid=None settings=None",
+}
+INPUTS = """--customers --sites --area --column --place --osm --day --sample --seed --grid
+    --lead-time --vehicle-capacity --travel --set --method --time-limit --solver --out"""
+FLAGS = {
+    "app": "--port --host --no-browser",
+    "solve": f"scenario {INPUTS}",
+    "study": f"name scenario {INPUTS} --replications --vary --today --force --workers --scheduler",
+    "simulate": """report --out --on-time-target --riders --days --seed --pickers
+        --picking-min-per-item --variability --wage-per-hour --vehicle-cost-per-km""",
+}
+
+
+def test_the_public_names():
+    classes = {"Scenario", "Settings", "Option", "Site", "Plan"}
+    errors = {"PlannerError", "InputError", "InfeasibleError", "CancelledError"}
+    assert set(dir(engine)) == classes | errors | {"solve", "write_report", "simulate", "study"}
+    assert all(getattr(engine, name).__name__ == name for name in engine.__all__)
+    assert all(issubclass(getattr(engine, name), engine.PlannerError) for name in errors)
+    assert not hasattr(engine, "Orders")
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_the_arguments(name):
+    owner, _, attribute = name.rpartition(".")
+    words = []
+    for given in inspect.signature(
+        getattr(Scenario if owner else engine, attribute)
+    ).parameters.values():
+        words += ["*"] * (given.kind is given.KEYWORD_ONLY and "*" not in words)
+        words.append(given.name + ("" if given.default is given.empty else f"={given.default}"))
+    assert " ".join(words) == CALLS[name]
+
+
+def test_the_fields():
+    assert [f.name for f in fields(Plan)] == [
+        "scenario",
+        "summary",
+        "sites",
+        "tours",
+        "orders",
+        "notes",
+    ]
+    assert {f.name for f in fields(Scenario)} >= {
+        "name",
+        "orders",
+        "sites",
+        "settings",
+        "area",
+        "method",
+        "seed",
+    }
+    assert (
+        " ".join(engine.Site.model_fields)
+        == "name lon lat rent_factor options status fixed_cost capacity"
+    )
+    assert (
+        " ".join(engine.Option.model_fields)
+        == "name size_m2 automated capacity fixed_cost processing_factor replenishment_factor"
+    )
+
+
+def test_the_commands_and_their_flags():
+    commands = typer.main.get_command(command).commands
+    offered = {name: [given.opts[0] for given in each.params] for name, each in commands.items()}
+    assert offered == {name: flags.split() for name, flags in FLAGS.items()}
+
+
+def test_data_frames_make_a_scenario_whose_plan_can_be_saved_and_solved_again(tmp_path):
+    customers = pd.DataFrame({"lon": degrees([1, 2, 8, 9]), "lat": 0.001})
+    sites = pd.DataFrame({"name": ["West", "East"], "lon": degrees([0, 10]), "lat": 0.001})
+    scenario = Scenario.from_files(customers=customers, sites=sites, settings=dict(tiny().settings))
+    plan = solve(scenario, method="paper")
+    assert plan.summary["transport_cost"] == pytest.approx(8, abs=1e-3)
+    assert (type(plan), type(plan.scenario)) == (Plan, Scenario)
+    plan.scenario.save(tmp_path / "saved.json")
+    write_report(plan, tmp_path / "report")
+    for path in (tmp_path / "saved.json", tmp_path / "report" / "scenario.json"):
+        assert solve(Scenario.load(path)).orders.equals(plan.orders)
+
+
+def test_rows_left_out_are_a_warning():
+    customers = pd.DataFrame({"lon": [11.5, 11.6, None], "lat": [48.1, 48.2, 48.3]})
+    with pytest.warns(UserWarning, match="left out"):
+        assert len(Scenario.from_files(customers=customers, grid=(1, 1)).orders) == 2
+
+
+def test_a_simulated_day_is_a_public_plan():
+    first_day = simulate(solve(tiny(), method="paper"), riders=2).first_day
+    assert (type(first_day), type(first_day.scenario)) == (Plan, Scenario)
+    assert first_day.tours["stops"].sum() == 4
+
+
+def test_a_name_in_place_of_a_scenario_is_explained():
+    with pytest.raises(InputError, match=r"Scenario\.example"):
+        solve("munich")
