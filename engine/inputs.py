@@ -1,19 +1,39 @@
 """A scenario from the command's inputs: a base, files, the map and overrides."""
 
-from collections.abc import Mapping
+import os
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
+import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
+from engine.files.reader.area import read_area
+from engine.files.reader.customers import Customers, read_customers
+from engine.files.reader.reading import Kind
+from engine.files.reader.requests import Requests
+from engine.files.reader.sites import read_sites
 from engine.files.scenario_file import load_scenario
-from engine.files.source import FilePath
+from engine.files.source import FilePath, missing_file
+from engine.geo.area import clean_area, inside, with_area
+from engine.geo.demand import DEFAULT_ORDERS, resample, with_generated_demand
+from engine.geo.examples import EXAMPLES, example
+from engine.geo.grid import default_grid, site_grid
+from engine.model.earth import Box, great_circle_km
+from engine.model.errors import InputError, unknown_name
+from engine.model.limits import MAX_ORDERS, check_limit
 from engine.model.orders import Orders
-from engine.model.scenario import Origin, Scenario
-from engine.model.sites import Site
+from engine.model.scenario import Scenario
 from engine.model.watch import UNWATCHED, Watch
+
+Made = TypeVar("Made")
+DEFAULT_EXAMPLE = "munich"
+_NO_ORDERS = Orders.at([], [])
+_FAR_SITES_KM, _FAR_WAREHOUSE_KM = 50, 500
 
 
 def build_scenario(
@@ -21,7 +41,7 @@ def build_scenario(
     *,
     customers: FilePath | pd.DataFrame | None = None,
     sites: FilePath | pd.DataFrame | None = None,
-    area: FilePath | BaseGeometry | None = None,
+    area: FilePath | pd.DataFrame | BaseGeometry | None = None,
     columns: Mapping[str, str] | None = None,
     place: str | None = None,
     osm: FilePath | None = None,
@@ -32,38 +52,204 @@ def build_scenario(
     settings: Mapping[str, Any] | None = None,
     watch: Watch = UNWATCHED,
 ) -> tuple[Scenario, list[str]]:
-    """The scenario, and notes that the planner should read."""
-    from engine.geo.demand import resample
-    from engine.geo.examples import EXAMPLES, example
-    from engine.geo.grid import default_grid, site_grid
+    """`scenario` with the other inputs laid over it, and notes that the planner should read."""
+    files: dict[Kind, object] = {"area": area, "customers": customers, "sites": sites}
+    given = [k for k, file in files.items() if not isinstance(file, BaseGeometry | None)]
+    requests, settings = Requests(given, columns or {}, day), settings or {}
+    extract = None if osm is None else Path(osm)
+    _check_arguments(sample, extract, has_two_site_lists=sites is not None and grid is not None)
+    notes = requests.notes
 
-    if isinstance(scenario, Scenario):
-        built = scenario
-    elif scenario is None:
-        built = (
-            example("munich") if customers is None else Scenario(orders=Orders.at([], []), sites=())
-        )
-    else:
-        built = example(str(scenario)) if scenario in EXAMPLES else load_scenario(Path(scenario))
-    built = replace(
-        built.with_settings(**(settings or {})), seed=built.seed if seed is None else seed
-    )
+    has_ground = any(ground is not None for ground in (customers, area, place, osm))
+    base = _base(DEFAULT_EXAMPLE if scenario is None and not has_ground else scenario)
+    built = replace(base, seed=base.seed if seed is None else seed)
+    built = replace(built, sites=()) if sites is not None or grid is not None else built
+    built = built.with_settings(**settings)
+
+    watch.step("Reading the files", 0)
+    outline = base.area
+    if isinstance(area, BaseGeometry):
+        outline = _noted(clean_area(area), notes)
+    elif area is not None:
+        outline = requests.read("area", area, read_area, whereabouts(base))
+    elif place is not None:
+        outline = _place_outline(place, notes, watch.part(0, 0.1))
+
+    from_map = place is not None or (extract is not None and not len(base.orders))
     if customers is not None:
-        table = customers if isinstance(customers, pd.DataFrame) else pd.read_csv(customers)
-        times = table.get("order_time")
-        orders = Orders.at(
-            table["lon"],
-            table["lat"],
-            items=table.get("items", 10),
-            time_min=None if times is None else pd.to_timedelta(times).dt.total_seconds() / 60,
+        near = whereabouts(base) if outline is None else Box(*outline.bounds)
+        found = requests.read("customers", customers, partial(read_customers, sample=sample), near)
+        built = _noted(with_customers(built, found, outline), notes)
+    elif from_map:
+        from engine.geo.osm import with_map_demand
+
+        count, built = sample or DEFAULT_ORDERS, replace(built, area=outline)
+        built = with_map_demand(built, count, built.seed, extract, watch.part(0.1, 0.5))
+        notes.append(f"{count:,} orders: {built.origin.label}. {built.origin.credit}.")
+    else:
+        built = _with_own_orders(built, outline, sample, notes)
+    if outline is not None and not len(built.orders):
+        raise InputError(
+            "No customer lies inside the area. Check that both are of the same place, "
+            "or give another area."
         )
-        built = replace(built, orders=orders, demand=None, origin=Origin(label="From a file"))
-    if sample is not None:
-        built = resample(built, sample, built.seed)
+
     if sites is not None:
-        table = sites if isinstance(sites, pd.DataFrame) else pd.read_csv(sites)
-        rows = table.dropna(axis=1).to_dict("records")
-        built = replace(built, sites=tuple(Site(**row) for row in rows))
-    elif grid is not None or not built.sites:
-        built = replace(built, sites=site_grid(built, *grid) if grid else default_grid(built))
-    return built, []
+        options = [option.name for option in built.settings.options]
+        reader = partial(read_sites, options=options)
+        built = replace(built, sites=requests.read("sites", sites, reader, whereabouts(built)))
+    elif grid is not None:
+        built = replace(built, sites=site_grid(built, *grid))
+    elif has_ground:
+        built = _noted(with_sites_nearby(built), notes)
+    if not built.sites:
+        built = replace(built, sites=default_grid(built))
+        notes.append(f"No sites were given, so {len(built.sites):,} were laid on a grid.")
+    if has_ground and "cdc" not in settings:
+        built = _noted(with_warehouse_nearby(built), notes)
+
+    if built.settings.travel == "streets" and (extract is not None or "travel" in settings):
+        built = _with_streets(built, extract, notes, watch.part(0.5, 1))
+    elif extract is not None and (customers is not None or not from_map):
+        notes.append(f"{extract.name} is not used. Add --travel streets to ride on its streets.")
+    return (built if scenario is not None else _named(built, place, customers, area, osm)), notes
+
+
+def whereabouts(scenario: Scenario) -> Box | None:
+    """Where on earth a scenario is, unless it is still blank."""
+    is_blank = scenario.area is None and not len(scenario.orders) and not scenario.sites
+    return None if is_blank else scenario.box
+
+
+def with_customers(
+    scenario: Scenario, customers: Customers, area: BaseGeometry | None
+) -> tuple[Scenario, list[str]]:
+    """The scenario with these customers and this area. Those outside it are left out."""
+    orders, demand = customers.orders or _NO_ORDERS, customers.demand
+    changed = replace(scenario, orders=orders, demand=demand, origin=customers.origin, area=None)
+    if demand is None:
+        return with_area(changed, area)
+    if customers.is_stated:
+        return with_area(resample(changed, customers.count, changed.seed), area)
+    changed, notes = resample(replace(changed, area=area), customers.count, changed.seed), []
+    outside = ~inside(area, demand.lon, demand.lat) & (demand.weight > 0)
+    if outside.any():
+        share = demand.weight[outside].sum() / demand.weight.sum()
+        are_rows = not demand.spread_km.any()
+        which = f"{outside.sum():,} of the customer locations" if are_rows else "Some customers"
+        notes.append(f"{which} lie outside the area and are left out ({share:.1%} of the demand).")
+    if (demand.weight == 1).all() and customers.count > (~outside).sum():
+        notes.append(
+            f"{customers.count:,} orders are drawn from {(~outside).sum():,} customers, "
+            "so some of them order more than once."
+        )
+    return changed, notes
+
+
+def with_sites_nearby(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """A grid in place of sites that belong to another city."""
+    if not scenario.sites or _km_away(scenario, *scenario.site_positions) < _FAR_SITES_KM:
+        return scenario, []
+    sites = default_grid(scenario)
+    note = f"The sites were all in another region. A grid of {len(sites):,} takes their place."
+    return replace(scenario, sites=sites), [note]
+
+
+def with_warehouse_nearby(scenario: Scenario) -> tuple[Scenario, list[str]]:
+    """The default warehouse in place of one that belongs to another country."""
+    cdc = scenario.settings.cdc
+    if cdc is None or (km := _km_away(scenario, cdc.lon, cdc.lat)) < _FAR_WAREHOUSE_KM:
+        return scenario, []
+    note = f"The warehouse was {km:,.0f} km away, and is back at its default position."
+    return scenario.with_settings(cdc=None), [note]
+
+
+def _km_away(scenario: Scenario, lon: ArrayLike, lat: ArrayLike) -> float:
+    box = scenario.box
+    return float(np.min(great_circle_km(lon, lat, *box.centre)) - great_circle_km(*box) / 2)
+
+
+def _noted(result: tuple[Made, list[str]], notes: list[str]) -> Made:
+    notes += result[1]
+    return result[0]
+
+
+def _check_arguments(sample: int | None, extract: Path | None, has_two_site_lists: bool) -> None:
+    if has_two_site_lists:
+        raise InputError("--sites and --grid both give the candidate sites. Give only one of them.")
+    if sample is not None:
+        if not isinstance(sample, int | np.integer) or sample < 1:
+            raise InputError(f"--sample cannot be {sample!r}. Ask for 1 order or more.")
+        check_limit(min(sample, 10**18), MAX_ORDERS, "orders", "Draw a smaller sample.")
+    if extract is not None and not _is(Path.exists, extract):
+        raise InputError(missing_file(extract))
+
+
+def _is(check: Callable[[Path], bool], path: Path) -> bool:
+    try:
+        return check(path)
+    except OSError:  # Such as a name that is too long.
+        return False
+
+
+def _base(scenario: Scenario | FilePath | None) -> Scenario:
+    if scenario is None:
+        return Scenario(orders=_NO_ORDERS, sites=())
+    if isinstance(scenario, Scenario):
+        return scenario
+    path, name = Path(scenario), os.fspath(scenario)
+    if name.lower() in EXAMPLES and not _is(Path.is_file, path):
+        return example(name)
+    if _is(Path.is_file, path / "scenario.json"):
+        return load_scenario(path / "scenario.json")
+    if path.suffix.lower() in (".csv", ".xlsx", ".geojson", ".gpkg", ".kml", ".shp"):
+        raise InputError(f"{name} is no scenario file. Give it as --customers, --sites or --area.")
+    if name.replace("-", "").replace("_", "").isalnum() and not _is(Path.exists, path):
+        raise InputError(f"{unknown_name('example', name, EXAMPLES)} Nor is there such a file.")
+    return load_scenario(path)
+
+
+def _place_outline(place: str, notes: list[str], watch: Watch) -> BaseGeometry:
+    from engine.geo.places import find_place
+
+    found = find_place(place, watch)
+    if found.area is None:
+        raise InputError(
+            f"The map has '{found.name}' only as a point, with no boundary (polygon). Name the "
+            "town or district around it, or add your own outline with --area FILE."
+        )
+    notes.append(f"The area is {found.name}.")
+    return found.area
+
+
+def _with_own_orders(
+    scenario: Scenario, outline: BaseGeometry | None, sample: int | None, notes: list[str]
+) -> Scenario:
+    """Orders when no file or map gives any: the scenario's own, or else generated ones."""
+    if not len(scenario.orders) and scenario.demand is None and outline is not None:
+        count = sample or DEFAULT_ORDERS
+        notes.append(f"No customers were given, so {count:,} orders were generated for the area.")
+        return with_generated_demand(replace(scenario, area=outline), count, scenario.seed)
+    if outline is not scenario.area:
+        scenario, said = with_area(scenario, outline)
+        notes += said if sample is None else []
+    return scenario if sample is None else resample(scenario, sample, scenario.seed)
+
+
+def _with_streets(
+    scenario: Scenario, extract: Path | None, notes: list[str], watch: Watch
+) -> Scenario:
+    from engine.geo.osm import with_streets
+
+    before, scenario = scenario.streets, with_streets(scenario, extract, watch)
+    if before is not None and scenario.streets and scenario.streets.checksum != before.checksum:
+        notes.append(
+            f"The streets differ from those that the scenario was saved with ({before.source}), "
+            "so the plan can differ too."
+        )
+    return scenario
+
+
+def _named(scenario: Scenario, place: str | None, *files: object) -> Scenario:
+    stems = [Path(f).name.split(".")[0] for f in files if isinstance(f, str | os.PathLike)]
+    return replace(scenario, name=next(filter(None, [place, *stems]), scenario.name))

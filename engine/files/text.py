@@ -2,6 +2,9 @@
 
 import codecs
 import json
+import re
+from collections.abc import Iterator
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -17,13 +20,40 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+ENCODINGS = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "mac-roman": "Western European, Mac",
+    "cp850": "Western European, DOS",
+    "cp1251": "Cyrillic",
+    "cp932": "Japanese",
+    "gb18030": "Simplified Chinese",
+    "cp950": "Traditional Chinese",
+    "cp949": "Korean",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp874": "Thai",
+}
+_LATIN = ("cp1252", "cp1250", "mac-roman", "cp850")
+_ENCODING_FAMILIES = ("cp", "iso8859", "mac", "gb", "big5", "euc", "shift", "koi8", "utf-8", "tis")
+_SIGN = r"[^\w\x00-\x7f’´–\xa0°]|[¹²³¼½¾ƒ]"
+_ODD_SPELLING = re.compile(
+    rf"\ufffd|[a-z](?:{_SIGN})[a-zß-ÿ]|(?:[^\w\x00-\x7f’´–—\xa0°„“”‘«»¿¡])[a-zß-ÿ]{{2}}|[a-z][À-ÖØ-ÞŠŽŸŒ]"
+    r"|[a-z][¹³]|[„”][a-z]{2,}(?![\w ]*[“”])"
+)
 _MOST_JSON_VALUES = 8 * (limits.MAX_ORDERS + limits.MAX_DEMAND_POINTS) + 1_000_000
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _CHUNK = 1 << 20
 
 
-def as_utf8(data: bytes) -> tuple[bytes, str | None]:
-    """`data` in UTF-8 with no byte-order mark, and the encoding if it had to be guessed."""
+def as_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str | None]:
+    """`data` in UTF-8 with no byte-order mark, and the encoding if it had to be guessed.
+
+    `encoding` stands in for the guess. A marked file and valid UTF-8 do not need it.
+    """
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     head = data[:2000]
     if marked is None and head.count(0) > len(head) / 4:
@@ -35,16 +65,45 @@ def as_utf8(data: bytes) -> tuple[bytes, str | None]:
     try:
         data.decode()
     except UnicodeDecodeError:
-        encoding = guess_encoding(data)
-        return data.decode(encoding, errors="replace").encode(), encoding
+        chosen = encoding or guess_encoding(data)
+        return data.decode(chosen, errors="replace").encode(errors="replace"), chosen
     return data, None
 
 
+def known_encoding(name: str) -> str | None:
+    """Python's name for an encoding in which tables are saved."""
+    try:
+        spelled = codecs.lookup(name.strip()).name
+    except (LookupError, ValueError):
+        return None
+    return spelled if spelled.startswith(_ENCODING_FAMILIES) else None
+
+
 def guess_encoding(data: bytes) -> str:
+    """The likeliest encoding of text that is not valid UTF-8."""
+    sample = b" ".join(islice(_words_beyond_ascii(data), 2000))
+    as_unicode = sample.decode(errors="replace")
+    if sum(sign > "\x7f" for sign in as_unicode) > 4 * as_unicode.count("\ufffd"):
+        return "utf-8"
+    # Statistics fail on the few accents of a Latin-script table, so judge those by spelling.
+    oddities = {
+        name: len(_ODD_SPELLING.findall(sample.decode(name, errors="replace"))) for name in _LATIN
+    }
+    latin = min(oddities, key=oddities.__getitem__)
+    words = len(sample.split())
+    if oddities[latin] <= words / 5 and len(re.findall(rb"[\x80-\xff]{3}", sample)) <= words / 5:
+        return latin
     from charset_normalizer import from_bytes
 
-    best = from_bytes(data[:200_000]).best()
-    return "cp1252" if best is None else best.encoding
+    best = from_bytes(
+        sample, cp_isolation=[name for name in ENCODINGS if name not in _LATIN]
+    ).best()
+    return latin if best is None else codecs.lookup(best.encoding).name
+
+
+def _words_beyond_ascii(data: bytes) -> Iterator[bytes]:
+    for word in re.finditer(rb"[@-~]{0,30}[\x80-\xff][@-~\x80-\xff]{0,200}", data[:5_000_000]):
+        yield word[0]
 
 
 def parse_json(utf8: bytes, name: str) -> Any:

@@ -1,0 +1,133 @@
+"""From a file to its tables. The format is told by content, since names are often wrong."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+import pandas as pd
+
+from engine.files.formats.delimited import read_delimited, split_again
+from engine.files.formats.gis import SHAPEFILE_MARK, SQLITE_MARK, read_geopackage, read_shapefile
+from engine.files.formats.json_table import read_json
+from engine.files.formats.kml import read_kml
+from engine.files.formats.table import Table, typed_cells
+from engine.files.formats.workbook import read_workbook
+from engine.files.source import Source, check_file_size, gather, gunzipped, unzipped, zip_names
+from engine.files.text import ENCODINGS, as_utf8, known_encoding
+from engine.model.errors import InputError, unknown_name
+
+SUFFIXES = (
+    *("csv", "tsv", "txt", "wkt", "xlsx", "xlsm", "xls", "geojson", "json", "jsonl", "gpkg"),
+    *("kml", "kmz", "shp", "shx", "dbf", "prj", "cpg", "zip", "gz"),
+)
+_FORMATS = "Save it as CSV, Excel (.xlsx), GeoJSON, GeoPackage, KML or a shapefile."
+_OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_MOST_FILES = 100
+
+
+def load_tables(sources: Sequence[Source], encoding: str | None = None) -> list[Table]:
+    """Every sheet, layer and packed file that has rows, each under a name of its own."""
+    if encoding is not None and known_encoding(encoding) is None:
+        raise InputError(unknown_name("encoding", encoding, ENCODINGS))
+    tables = _tables_of_all(sources, encoding and known_encoding(encoding), may_unpack=True)
+    if not any(len(table.cells) for table in tables):
+        raise InputError(f"{sources[0].name} has no rows of data. Check that it is the right file.")
+    return [split_again(table) for table in tables if len(table.cells)]
+
+
+def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
+    """A DataFrame or GeoDataFrame, read like a file."""
+    if frame.empty:
+        raise InputError(f"There are no rows in {name}. Give at least one.")
+    shaped = getattr(frame, "active_geometry_name", None)
+    columns = {header: column for header, column in frame.items() if header != shaped}
+    cells = typed_cells(name, columns, len(frame))
+    if shaped is None:
+        return Table(name, cells)
+    return Table(name, cells, frame[shaped].to_numpy(dtype=object), frame.crs)
+
+
+def _tables_of_all(
+    sources: Sequence[Source], encoding: str | None, may_unpack: bool
+) -> list[Table]:
+    if len(sources) == 1:
+        return _tables(sources[0], encoding, may_unpack)
+    if len(sources) > _MOST_FILES:
+        raise InputError(f"{len(sources):,} files came together. Give only the one to read.")
+    tables, faults = [], []
+    for source in sources:
+        try:
+            found = _tables(source, encoding, may_unpack)
+        except InputError as error:
+            faults.append(error)
+            continue
+        alone = len(found) == 1
+        tables += [
+            replace(table, name=source.name if alone else f"{source.name}: {table.name}")
+            for table in found
+        ]
+    if faults and not any(len(table.headers) > 1 or table.shapes is not None for table in tables):
+        raise faults[0]
+    skipped = tuple(f"A file that came with it was skipped. {fault}" for fault in faults[:3])
+    return [replace(table, notes=table.notes + skipped) for table in tables]
+
+
+def _tables(source: Source, encoding: str | None, may_unpack: bool) -> list[Table]:
+    check_file_size(source.name, len(source.data) if may_unpack else 0)
+    source = gunzipped(source) if may_unpack else source
+    data = source.data
+    if data.startswith((b"PK\3\4", b"PK\5\6")):
+        return _archive_tables(source, encoding, may_unpack)
+    if data.startswith(_OLD_EXCEL_MARK):
+        return read_workbook(source)
+    if data.startswith(SQLITE_MARK):
+        return read_geopackage(source)
+    if source.suffix in (".shx", ".dbf", ".prj", ".cpg"):
+        raise InputError(f"{source.name} is only one part of a shapefile. Give the .shp file too.")
+    if data.startswith(SHAPEFILE_MARK):
+        return [read_shapefile(source, encoding)]
+    if source.suffix in (".shp", ".gpkg"):
+        raise InputError(
+            f"{source.name} is damaged, or is not what its name says. Export it again."
+        )
+    return _text_tables(source, encoding)
+
+
+def _archive_tables(source: Source, encoding: str | None, may_unpack: bool) -> list[Table]:
+    names = zip_names(source)
+    if "[Content_Types].xml" in names:
+        return read_workbook(source)
+    if not may_unpack:
+        raise InputError(f"{source.name} is an archive inside an archive. Unpack the outer one.")
+    wanted = [
+        name
+        for name in names
+        if name.lower().rpartition(".")[2] in SUFFIXES
+        and not PurePosixPath(name).name.startswith(("._", "~$"))
+    ]
+    sources = gather(unzipped(source, wanted))
+    if not sources:
+        raise InputError(f"{source.name} holds no table or layer that can be read. {_FORMATS}")
+    return _tables_of_all(sources, encoding, may_unpack=False)
+
+
+def _text_tables(source: Source, encoding: str | None) -> list[Table]:
+    name = source.name
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", source.data[:200])
+    stated = encoding or (known_encoding(declared[1].decode()) if declared else None)
+    utf8, guessed = as_utf8(source.data, stated)
+    head = utf8[:4000].lstrip()
+    if head.startswith(b"version https://git-lfs"):
+        raise InputError(f"{name} is only a Git LFS pointer to the data. Fetch the file itself.")
+    if head.startswith(b"%PDF") or len(re.findall(rb"[\0-\x08\x0e-\x19]", head)) > len(head) / 50:
+        raise InputError(f"{name} is in a format that is not read. {_FORMATS}")
+    if re.match(rb"<[?!\w]", head):
+        if not re.search(rb"<(\w+:)?(kml|Placemark|Document|Folder)\b", head):
+            raise InputError(f"{name} is a web page or XML, but not KML. {_FORMATS}")
+        tables = read_kml(name, utf8)
+    elif re.match(rb"\x1e?\{|\[\s*[\[{\]]", head):
+        tables = read_json(name, utf8)
+    else:
+        tables = [read_delimited(name, utf8)]
+    return [replace(table, encoding=None if stated else guessed) for table in tables]

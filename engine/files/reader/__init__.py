@@ -1,0 +1,1 @@
+"""The one tolerant reader: customers, sites and areas from the tables of any file."""

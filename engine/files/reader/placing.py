@@ -1,0 +1,166 @@
+"""From a file's numbers to degrees: its coordinate system, and which number is which."""
+
+import re
+from typing import TYPE_CHECKING
+
+import numpy as np
+import shapely
+
+from engine.files import headers as known
+from engine.files.formats.crs import Conversion, crs_of_code, systems_that_fit, to_degrees
+from engine.files.formats.table import Table
+from engine.files.reader.layouts import Layout, Raw
+from engine.files.reader.reading import Question, Reading
+from engine.model.arrays import Floats
+from engine.model.earth import great_circle_km, wrap_lon
+from engine.model.errors import InputError
+
+if TYPE_CHECKING:
+    from pyproj import CRS
+
+MICRODEGREES = "microdegrees"
+NEAR_KM = 100
+# No map grid in metres reaches these, except Web Mercator, which stops at the larger.
+_BEYOND_UTM, _BEYOND_MERCATOR = 1e7, 2.01e7
+_CRS_HEADERS = known.vocabulary("crs srid epsg srs epsg_code")
+
+
+def share_near(reading: Reading, lon: Floats, lat: Floats) -> float:
+    """The share of the positions that lie in the region of the rest of the scenario."""
+    given = np.isfinite(lon) & np.isfinite(lat)
+    box = reading.near
+    if box is None or not given.any():
+        return 0.0
+    reach_km = NEAR_KM + great_circle_km(*box) / 2
+    lon, lat = lon[given], lat[given]
+    close = great_circle_km(lon, lat, *box.centre) <= reach_km
+    return float((close & (np.abs(lon) <= 360) & (np.abs(lat) <= 90)).mean())
+
+
+def conversion(reading: Reading, table: Table, layout: Layout, raw: Raw) -> Conversion:
+    """What turns the numbers of `raw` into longitudes and latitudes."""
+    step = max(int(raw.given.sum()) // 2000, 1)
+    x, y = raw.x[raw.given][::step], raw.y[raw.given][::step]
+    convert = _units(reading, table, layout, raw, x, y)
+
+    def swapped(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+        return convert(y, x)
+
+    answer = reading.choice("swap", ("yes", "no"))
+    if answer is not None:
+        return swapped if answer == "yes" else convert
+    straight, turned = convert(x, y), swapped(x, y)
+    off_earth = (np.abs(straight[1]) <= 90).mean() < 0.5 <= (np.abs(turned[1]) <= 90).mean()
+    far_off = share_near(reading, *straight) < 0.1 and share_near(reading, *turned) > 0.5
+    if not raw.ordered and (off_earth or far_off):
+        return swapped
+    if off_earth or far_off:
+        fault = "far from the rest of the scenario" if far_off else "beyond the poles"
+        raise Question(
+            reading,
+            "swap",
+            f"Latitude and longitude seem to be swapped: as written, the positions are {fault}.",
+            {
+                f"Swap them, to around {_middle(*turned)}": {"swap": "yes"},
+                f"Keep them, around {_middle(*straight)}": {"swap": "no"},
+            },
+        )
+    if (not raw.ordered or layout.form == "xy") and not share_near(reading, *straight):
+        reading.remark(f"{layout.label} puts it around {_middle(*straight)}.", swap="yes")
+    return convert
+
+
+def _middle(lon: Floats, lat: Floats) -> str:
+    with np.errstate(invalid="ignore"):
+        east, north = float(wrap_lon(np.median(lon))), float(np.median(lat))
+    return f"{abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
+
+
+def _scaled(units_a_degree: float) -> Conversion:
+    return lambda x, y: (x / units_a_degree, y / units_a_degree)
+
+
+def _units(
+    reading: Reading, table: Table, layout: Layout, raw: Raw, x: Floats, y: Floats
+) -> Conversion:
+    in_degrees = raw.in_degrees.sum() >= raw.given.sum() / 2
+    declared = _declared(table, layout, raw)
+    if layout.form != "layer" and in_degrees and declared and declared.is_projected:
+        declared = None
+    code = reading.choice("crs")
+    may_be_meant = "crs" not in reading.optional or (declared is None and not in_degrees)
+    if code is not None and code.lower() == MICRODEGREES:
+        if may_be_meant:
+            return _scaled(_units_a_degree(reading, x, y))
+    elif code is not None:
+        chosen = crs_of_code(code)
+        if chosen is None:
+            raise InputError(
+                f"Unknown crs '{code}'. Give a code such as EPSG:25832, or {MICRODEGREES}."
+            )
+        if may_be_meant or (declared is None and chosen.is_geographic):
+            return to_degrees(chosen)
+    if declared is not None and (in_degrees or not declared.is_geographic):
+        return to_degrees(declared)
+    if in_degrees:
+        return _scaled(1)
+    if _are_microdegrees(reading, layout, x, y):
+        scale = _units_a_degree(reading, x, y)
+        unit = "millionths" if scale == 1e6 else "ten-millionths"
+        where = _middle(x / scale, y / scale)
+        reading.remark(f"Read whole {unit} of a degree, around {where}.", crs="EPSG:CODE")
+        return _scaled(scale)
+    raise _which_system(reading, layout, x, y)
+
+
+def _declared(table: Table, layout: Layout, raw: Raw) -> "CRS | None":
+    """The system that the layer, the shapes, the headers or a column of the table states."""
+    if layout.form == "layer":
+        return table.crs
+    codes = re.findall(r"(?i)(?:epsg|srid)[\W_]?(\d{4,6})", " ".join(layout.headers))
+    if raw.shapes is not None:
+        codes += [str(srid) for srid in np.unique(shapely.get_srid(raw.shapes)) if srid > 0]
+    for header in table.headers:
+        if known.key(header) in _CRS_HEADERS and not codes:
+            codes = [code for code in table.cells[header].unique() if code]
+    return crs_of_code(codes[0]) if len(set(codes)) == 1 else None
+
+
+def _units_a_degree(reading: Reading, x: Floats, y: Floats) -> float:
+    on_earth = np.median(np.abs(x)) <= 180e6 and np.median(np.abs(y)) <= 90e6
+    return 1e6 if on_earth and share_near(reading, x / 1e7, y / 1e7) < 0.5 else 1e7
+
+
+def _are_microdegrees(reading: Reading, layout: Layout, x: Floats, y: Floats) -> bool:
+    if ((x % 1 == 0) & (y % 1 == 0)).mean() < 0.9:
+        return False
+    scale = _units_a_degree(reading, x, y)
+    if max(share_near(reading, a / scale, b / scale) for a, b in ((x, y), (y, x))) > 0.5:
+        return True
+    size = max(np.median(np.abs(x)), np.median(np.abs(y)))
+    # A city is some 100,000 micro-degrees across, and far fewer metres.
+    spread = max(np.ptp(np.percentile(axis, [5, 95])) for axis in (x, y))
+    small = min(np.median(np.abs(x)), np.median(np.abs(y))) < _BEYOND_UTM
+    no_grid = not small or (size > _BEYOND_UTM and spread > 1e5) or size > 3 * _BEYOND_MERCATOR
+    return bool(layout.form == "degrees" and no_grid and size < 180e7 and spread < 20 * scale)
+
+
+def _which_system(reading: Reading, layout: Layout, x: Floats, y: Floats) -> Question:
+    east, north = float(np.median(x)), float(np.median(y))
+    answers = {}
+    if reading.near is not None:
+        for a, b, swap in ((east, north, {}), (north, east, {"swap": "yes"})):
+            for code, name in systems_that_fit(a, b, *reading.near.centre).items():
+                answers[f"{name} ({code}), which fits the scenario"] = {"crs": code, **swap}
+            if answers:
+                break
+    answers["Another system, by its EPSG code"] = {"crs": "EPSG:CODE"}
+    answers["Millionths of a degree"] = {"crs": MICRODEGREES}
+    return Question(
+        reading,
+        "crs",
+        f"The numbers in {layout.label}, such as {x[0]:.10g} and {y[0]:.10g}, are not degrees of "
+        "longitude and latitude. They look projected, and the file names no known coordinate "
+        "system (CRS). Which is it?",
+        answers,
+    )
