@@ -1,0 +1,122 @@
+"""`mfc-planner simulate`: a report's network on the day, with riders."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from engine.cli.console import say, show_table, warn, watching
+from engine.cli.options import Out, flag
+from engine.day.rules import DEFAULT_TARGET, DEFAULTS
+from engine.model.errors import InputError
+
+if TYPE_CHECKING:
+    from engine.day.simulation import Simulation
+
+_RIDERS, _DAYS, _WAGES = "Riders", "Days and chance", "Cost with wages"
+
+
+def simulate_command(
+    report: Annotated[
+        Path, typer.Argument(metavar="REPORT_DIR", help="The report of a plan, from solve.")
+    ],
+    out: Out,
+    on_time_target: Annotated[
+        float | None,
+        flag("--on-time-target", "SHARE", _RIDERS, f"Size for this. Default: {DEFAULT_TARGET}."),
+    ] = None,
+    riders: Annotated[
+        int | None, flag("--riders", "N", _RIDERS, "Or: N riders at every MFC, all day.")
+    ] = None,
+    days: Annotated[
+        int, flag("--days", "N", _DAYS, "Days after the first draw fresh orders.")
+    ] = DEFAULTS.days,
+    seed: Annotated[
+        int, flag("--seed", "N", _DAYS, "Of fresh orders and random times.")
+    ] = DEFAULTS.seed,
+    pickers: Annotated[
+        int | None, flag("--pickers", "N", _DAYS, "Orders queue for N pickers at every MFC.")
+    ] = None,
+    picking_min_per_item: Annotated[
+        float, flag("--picking-min-per-item", "MIN", _DAYS, "A picker's pace.")
+    ] = DEFAULTS.picking_min_per_item,
+    variability: Annotated[
+        float, flag("--variability", "SHARE", _DAYS, "How much travel and service times vary.")
+    ] = DEFAULTS.variability,
+    wage_per_hour: Annotated[
+        float, flag("--wage-per-hour", "COST", _WAGES, "What an hour of a rider costs.")
+    ] = DEFAULTS.wage_per_hour,
+    vehicle_cost_per_km: Annotated[
+        float, flag("--vehicle-cost-per-km", "COST", _WAGES, "The vehicle without its rider.")
+    ] = DEFAULTS.vehicle_cost_per_km,
+) -> None:
+    """Dispatch a plan's orders as they come in, and size the fleet."""
+    from engine.day.files import simulation_files
+    from engine.day.simulation import simulate
+    from engine.files.report import read_report, write_folder
+    from engine.model.evaluation import BrokenRuleError
+    from engine.model.plan import Plan
+
+    with watching() as watch:
+        watch.step("Reading the report", 0)
+        plan = Plan(*read_report(report))
+        if out.exists() and out.samefile(report):
+            raise InputError(f"--out would replace the plan in {report}. Choose another folder.")
+        try:
+            simulation = simulate(
+                plan,
+                on_time_target=on_time_target,
+                riders=riders,
+                days=days,
+                seed=seed,
+                pickers=pickers,
+                picking_min_per_item=picking_min_per_item,
+                variability=variability,
+                wage_per_hour=wage_per_hour,
+                vehicle_cost_per_km=vehicle_cost_per_km,
+                progress=watch.part(0, 0.95).progress,
+                cancel=watch.cancel,
+            )
+        except BrokenRuleError:
+            raise InputError(
+                f"The plan in {report} breaks a rule of its scenario.json, as happens when a "
+                "report is edited. Solve the scenario again."
+            ) from None
+        watch.step("Writing the report", 0.95)
+        write_folder(simulation_files(simulation), out)
+    warn(simulation.notes)
+    _show(simulation)
+    if credit := plan.scenario.origin.credit:
+        say(credit)
+    say(f"The report is in {out}")
+
+
+def _show(simulation: "Simulation") -> None:
+    scenario, summary = simulation.first_day.scenario, simulation.first_day.summary
+    currency, lead_min = scenario.settings.currency, scenario.settings.lead_time_min
+    on_time = f"{summary['on_time_share']:.1%} within {lead_min:g} min"
+    cost = f"{summary['total_cost']:,.2f} {currency}"
+    if "planned_total_cost" in summary:
+        cost += f", against {summary['planned_total_cost']:,.2f} as planned"
+    rows = [
+        ("On time", f"{on_time}; at best {summary['best_on_time_share']:.1%}"),
+        ("Riders", f"{summary['peak_riders']:,} at the peak, {summary['rider_hours']:,.0f} hours"),
+        ("Drops per rider-hour", f"{summary['drops_per_rider_hour']:.2f}"),
+        ("Tours", f"{summary['tours']:,}, {summary['km']:,.0f} km in all"),
+        ("Cost a day", cost),
+        ("Per order, with wages", f"{summary['cost_per_order_with_wages']:,.2f} {currency}"),
+    ]
+    show_table(f"{scenario.name}: the first day", (), rows)
+    if len(simulation.days) > 1:
+        further = simulation.days.iloc[1:]
+        metrics = {
+            "orders": ("Orders", ",.0f"),
+            "lost_orders": ("Lost orders", ",.0f"),
+            "on_time_share": ("On time", ".1%"),
+            "cost_per_order_with_wages": (f"{currency} per order, with wages", ",.2f"),
+        }
+        spread = [
+            [label, *(format(x, form) for x in further[name].agg(["mean", "min", "max"]))]
+            for name, (label, form) in metrics.items()
+        ]
+        show_table("The further days", ("", "Mean", "Least", "Most"), spread)

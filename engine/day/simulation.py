@@ -1,0 +1,171 @@
+"""A planned network, tried on days as they would really happen."""
+
+import time
+from dataclasses import dataclass, field, replace
+from threading import Event
+
+import numpy as np
+import pandas as pd
+
+from engine.day.demand import Day, fresh_day, planned_day
+from engine.day.mfc import Mfc, Run, flat_roster, mfcs_of, run_all
+from engine.day.results import day_plan, on_time_share, rider_hours, roster_table
+from engine.day.rules import DEFAULTS, MAX_STAFF, DayRules
+from engine.day.sizing import size_fleet
+from engine.model.plan import Metric, Plan
+from engine.model.watch import Progress, Watch
+
+STAFFING_FACTORS = (0.8, 0.9, 1.1, 1.25, 1.5)
+COMPILING = "Starting the dispatcher (the very first time, it is compiled)"
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """What the CSV files of `mfc-planner simulate` hold.
+
+    `first_day` is the plan's own orders as they were dispatched. `days` has a row of metrics a
+    day, and `riders` the roster by site and hour. `staffing` is the first day's on-time share
+    with smaller and larger rosters.
+    """
+
+    first_day: Plan
+    days: pd.DataFrame = field(repr=False)
+    riders: pd.DataFrame = field(repr=False)
+    staffing: pd.DataFrame = field(repr=False)
+    notes: tuple[str, ...] = ()
+
+
+def simulate(
+    plan: Plan,
+    *,
+    on_time_target: float | None = None,
+    riders: int | None = None,
+    days: int = DEFAULTS.days,
+    seed: int = DEFAULTS.seed,
+    pickers: int | None = None,
+    picking_min_per_item: float = DEFAULTS.picking_min_per_item,
+    variability: float = DEFAULTS.variability,
+    wage_per_hour: float = DEFAULTS.wage_per_hour,
+    vehicle_cost_per_km: float = DEFAULTS.vehicle_cost_per_km,
+    progress: Progress | None = None,
+    cancel: Event | None = None,
+) -> Simulation:
+    """Dispatch the plan's orders as they come in, with a limited number of riders.
+
+    The roster is sized so that the share `on_time_target` (by default 0.95) of the first day's
+    orders is on time, or else has `riders` at every MFC all day. Further `days` draw fresh orders
+    and keep that roster. With `pickers` at every MFC, orders queue to be picked. `variability` is
+    the standard deviation of travel and service times, as a share of their mean. In the cost with
+    wages, `wage_per_hour` and `vehicle_cost_per_km` take the place of `cost_per_km`.
+    """
+    started, watch = time.monotonic(), Watch(progress, cancel)
+    rules = DayRules(
+        on_time_target=on_time_target,
+        riders=riders,
+        days=days,
+        seed=seed,
+        pickers=pickers,
+        picking_min_per_item=picking_min_per_item,
+        variability=variability,
+        wage_per_hour=wage_per_hour,
+        vehicle_cost_per_km=vehicle_cost_per_km,
+    )
+    first, notes = planned_day(plan, watch.part(0, 0.05))
+    watch.step(COMPILING, 0.05)
+    mfcs = _mfcs(first, rules, 1)
+    ample = run_all((mfc, flat_roster(MAX_STAFF)) for mfc in mfcs)
+    sized_share = 0.1 + 0.85 * 50 / (50 + rules.days)
+    if rules.riders is None:
+        runs = size_fleet(ample, rules.target, watch.part(0.05, sized_share))
+    else:
+        runs = run_all((mfc, flat_roster(rules.riders)) for mfc in mfcs)
+    first_day = day_plan(first, runs, rules)
+    staffing = _staffing(runs, rules, watch.part(sized_share, sized_share))
+    summaries = [first_day.summary, *_further_days(first, runs, rules, watch.part(sized_share, 1))]
+    by_day = pd.DataFrame(summaries).drop(columns="method")
+    by_day.insert(0, "day", by_day.index + 1)
+
+    best_share = on_time_share(ample)
+    notes += _remarks(first, rules, best_share, by_day)
+    facts: dict[str, Metric] = {"on_time_target": rules.target} if rules.riders is None else {}
+    facts["best_on_time_share"] = best_share
+    facts |= {
+        f"planned_{part}_cost": plan.summary[f"{part}_cost"]
+        for part in ("total", "transport", "lateness")
+        if f"{part}_cost" in plan.summary
+    }
+    facts |= {"timed": 1, "solve_seconds": time.monotonic() - started}
+    first_day = replace(first_day, summary=first_day.summary | facts, notes=tuple(notes))
+    return Simulation(first_day, by_day, roster_table(runs, rules), staffing, tuple(notes))
+
+
+def _mfcs(day: Day, rules: DayRules, number: int) -> list[Mfc]:
+    return mfcs_of(day.problem, day.scenario.orders.items, day.site_of, rules, number)
+
+
+def _further_days(
+    first: Day, runs: list[Run], rules: DayRules, watch: Watch
+) -> list[dict[str, Metric]]:
+    rosters, spare = {run.mfc.site: run.roster for run in runs}, flat_roster(rules.riders or 1)
+    summaries = []
+    for number in range(2, rules.days + 1):
+        watch.step(f"Simulating day {number} of {rules.days}", (number - 2) / (rules.days - 1))
+        day = fresh_day(first, rules.seed, number, Watch(cancel=watch.cancel))
+        mfcs = [mfc.with_miss_cost(runs[0].mfc.desk.miss_cost) for mfc in _mfcs(day, rules, number)]
+        ran = run_all((mfc, rosters.get(mfc.site, spare)) for mfc in mfcs)
+        summaries.append(day_plan(day, ran, rules).summary)
+    return summaries
+
+
+def _staffing(runs: list[Run], rules: DayRules, watch: Watch) -> pd.DataFrame:
+    """The first day with every site-hour's riders scaled down and up."""
+    tried = {1.0: runs}
+    for factor in STAFFING_FACTORS:
+        watch.step("Trying fewer and more riders", 0)
+        rosters = [np.maximum(np.rint(factor * run.roster), 1).astype(np.int64) for run in runs]
+        tried[factor] = run_all(zip((run.mfc for run in runs), rosters, strict=True))
+    rows = [
+        {
+            "roster_factor": factor,
+            "rider_hours": rider_hours(ran, rules),
+            "on_time_share": on_time_share(ran),
+        }
+        for factor, ran in sorted(tried.items())
+    ]
+    return pd.DataFrame(rows)
+
+
+def _remarks(first: Day, rules: DayRules, best_share: float, by_day: pd.DataFrame) -> list[str]:
+    notes = []
+    if rules.riders is None and best_share < rules.target - 1e-9:
+        causes = ["the distances"]
+        causes += ["the pickers' queue"] * (rules.pickers is not None)
+        causes += ["random times"] * (rules.variability > 0)
+        notes.append(
+            f"No number of riders gets {100 * rules.target:g}% of orders there on time: with "
+            f"{' and '.join(causes)}, the best reachable share is "
+            f"{int(1000 * best_share) / 10:g}%. The roster is sized for that. "
+            "A longer lead time or more MFCs would raise it."
+        )
+    if rules.variability > 0:
+        notes.append(
+            "Travel and service times are random. The on-time share, the cost with wages and the "
+            "actual_* figures tell what happened; other arrivals and costs are at the mean speed."
+        )
+    further = by_day.iloc[1:]
+    if len(further) and rules.riders is None:
+        notes.append(
+            "The roster is fitted to the first day's orders. With fresh ones it gets "
+            f"{further['on_time_share'].mean():.1%} there on time, on average."
+        )
+    if overflow := int(further["overflow_orders"].sum()):
+        notes.append(f"On the further days, {overflow:,} orders in all overflowed to another MFC.")
+    if lost := int(further["lost_orders"].sum()):
+        unpriced = first.scenario.settings.unserved_cost is None
+        notes.append(
+            f"On the further days, {lost:,} orders in all were lost, since no MFC in reach had "
+            "room. They are no part of the on-time share."
+            + " They cost nothing until unserved_cost is set."
+            * unpriced
+        )
+    return notes

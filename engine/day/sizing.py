@@ -1,0 +1,149 @@
+"""Few riders, by site and hour, that keep the promise often enough.
+
+Riders are added where orders are late for want of one, until the target is met. Then those who
+are missed least go, one at a time, while the target still holds.
+"""
+
+import heapq
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.day.mfc import HOURS, Run, hour_of, run_all
+from engine.model.arrays import Floats, Ints
+from engine.model.watch import Watch
+from engine.solver.threads import THREADS
+
+STARTING_SHARE = 0.9
+"""Of the riding that is done when riders are plenty: a roster that is about too small."""
+MISSES_PER_LATE_MIN = 2
+"""Minutes count too, or the roster would meet the target by giving up on some hours."""
+LENIENCES = (0.1, 0.3)
+"""Shares of the full price of a miss, for a target that leaves room."""
+PROBE_EVERY_HOURS = 4
+TRIMMING_DAYS, LEAST_TRIMMING_ORDERS = 16, 100_000
+"""Trimming may simulate the day's orders this many times over, or else this many orders."""
+
+Cell = tuple[float, int, int]
+"""The harm that a rider less is expected to do, at which run, and in which hour."""
+
+
+def size_fleet(ample: Sequence[Run], target: float, watch: Watch) -> list[Run]:
+    """Runs that meet `target`, or else keep as many promises as those with `ample` riders."""
+    orders = sum(len(best.on_time) for best in ample)
+    goal = min(math.ceil(target * orders - 1e-9), _kept(ample))
+    ample = _lenient(ample, goal)
+    starts = [np.maximum(STARTING_SHARE * _riding(best), 1).astype(np.int64) for best in ample]
+    runs = run_all(zip((best.mfc for best in ample), starts, strict=True))
+    _hire(ample, runs, goal, watch.part(0, 0.4))
+    _trim(runs, goal, max(TRIMMING_DAYS * orders, LEAST_TRIMMING_ORDERS), watch.part(0.4, 1))
+    return runs
+
+
+def _lenient(ample: Sequence[Run], goal: int) -> Sequence[Run]:
+    """Being a moment late can save a trip. Up to a quarter of the allowed misses go to that."""
+    least_kept = _kept(ample) - (_kept(ample) - goal) // 4
+    for share in LENIENCES if least_kept < _kept(ample) else ():
+        miss_cost = share * ample[0].mfc.desk.miss_cost
+        runs = run_all((best.mfc.with_miss_cost(miss_cost), best.roster) for best in ample)
+        if _kept(runs) >= least_kept:
+            return runs
+    return ample
+
+
+def _kept(runs: Sequence[Run]) -> int:
+    return sum(run.kept for run in runs)
+
+
+def _harm(run: Run) -> Floats:
+    """By order."""
+    return np.where(run.on_time, 0.0, 1 + MISSES_PER_LATE_MIN * run.order_late_min)
+
+
+def _riding(run: Run) -> Floats:
+    """The mean number of riders on the road in each hour."""
+    ends_min = 60.0 * np.arange(HOURS + 1)
+    ridden_min = np.clip(ends_min[:, None], run.log.departure_min, run.log.return_min).sum(axis=1)
+    return np.diff(ridden_min) / 60
+
+
+def _last_chance_hour(run: Run) -> Ints:
+    """By order: the hour in which it left, or by which it should have."""
+    desk = run.mfc.desk
+    latest_min = desk.placed_min + desk.lead_min - desk.out_km * desk.min_per_km
+    left_min = run.log.departure_min[run.log.tour]
+    return hour_of(np.maximum(np.minimum(latest_min, left_min), desk.ready_min))
+
+
+def _blame(best: Run, run: Run) -> Floats:
+    """By hour, the harm that ample riders would have spared."""
+    harm = np.maximum(_harm(run) - _harm(best), 0)
+    blame = np.bincount(_last_chance_hour(run), weights=harm, minlength=HOURS)
+    return np.where(run.roster <= best.most_riders_out + 2, blame, 0.0)
+
+
+def _hire(ample: Sequence[Run], runs: list[Run], goal: int, watch: Watch) -> None:
+    first_gap = goal - _kept(runs)
+    while (gap := goal - _kept(runs)) > 0:
+        watch.step("Adding riders where orders are late", 1 - gap / max(first_gap, gap))
+        blame = np.array([_blame(best, run) for best, run in zip(ample, runs, strict=True)])
+        # The farther from the goal, the more hours get a rider at once.
+        worst = np.argsort(-blame, axis=None, kind="stable")
+        share = gap / (_kept(ample) - goal + gap)
+        count = np.searchsorted(blame.flat[worst].cumsum(), min(share, 0.9) * blame.sum()) + 1
+        more = np.zeros(blame.shape, np.int64)
+        if blame.any():
+            more.flat[worst[:count]] = 1
+        else:  # No hour is to blame, but enough riders all day do as well as ample ones.
+            more[[run.kept < best.kept for best, run in zip(ample, runs, strict=True)]] = 1
+        changed = np.flatnonzero(more.any(axis=1)).tolist()
+        reruns = run_all((runs[at].mfc, runs[at].roster + more[at]) for at in changed)
+        for at, rerun in zip(changed, reruns, strict=True):
+            runs[at] = rerun
+
+
+def _probe(runs: Sequence[Run]) -> list[Cell]:
+    """Hours that lie far apart hardly affect each other, so one run tries several."""
+    cells: list[Cell] = []
+    for phase in range(PROBE_EVERY_HOURS):
+        tried = [(np.arange(HOURS) % PROBE_EVERY_HOURS == phase) & (r.roster > 1) for r in runs]
+        probes = run_all((r.mfc, r.roster - less) for r, less in zip(runs, tried, strict=True))
+        for at, (run, probe) in enumerate(zip(runs, probes, strict=True)):
+            harm = np.bincount(_last_chance_hour(run), _harm(probe) - _harm(run), minlength=HOURS)
+            cells += [
+                (float(harm[max(hour - 1, 0) : hour + PROBE_EVERY_HOURS - 1].sum()), at, hour)
+                for hour in np.flatnonzero(tried[at]).tolist()
+            ]
+    return cells
+
+
+def _trim(runs: list[Run], goal: int, effort: int, watch: Watch) -> None:
+    queue, spent, most_harm = sorted(_probe(runs)), 0, math.inf
+    while queue and queue[0][0] <= most_harm and spent < effort:
+        watch.step("Sparing the riders who are missed least", spent / effort)
+        cells = _pop_from_different_sites(queue)
+        trials = run_all(
+            (runs[at].mfc, runs[at].roster - (np.arange(HOURS) == hour)) for _, at, hour in cells
+        )
+        for (expected, at, hour), trial in zip(cells, trials, strict=True):
+            spent += len(trial.on_time)
+            harm = float((_harm(trial) - _harm(runs[at])).sum())
+            if queue and harm > max(expected, queue[0][0]) + MISSES_PER_LATE_MIN:
+                heapq.heappush(queue, (harm, at, hour))
+            elif _kept(runs) - runs[at].kept + trial.kept < goal:
+                # What would still fit past this point makes late orders much later.
+                most_harm = min(most_harm, max(harm, 0) + 2)
+            else:
+                runs[at] = trial
+                if trial.roster[hour] > 1:
+                    heapq.heappush(queue, (harm, at, hour))
+
+
+def _pop_from_different_sites(queue: list[Cell]) -> list[Cell]:
+    cells: dict[int, Cell] = {}
+    for cell in heapq.nsmallest(3 * THREADS, queue):
+        if len(cells) < THREADS and cells.setdefault(cell[1], cell) is cell:
+            queue.remove(cell)
+    heapq.heapify(queue)
+    return list(cells.values())
