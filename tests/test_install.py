@@ -53,6 +53,14 @@ def test_only_engine_is_importable_and_the_dashboard_is_inside_it(installed):
     assert [path for path in needed if not (installed / "engine/_bundle" / path).exists()] == []
 
 
+def test_a_checkout_can_be_installed_as_editable(tmp_path, monkeypatch):
+    backend = pytest.importorskip("hatchling.build")
+    monkeypatch.chdir(ROOT)
+    with zipfile.ZipFile(tmp_path / backend.build_editable(str(tmp_path))) as wheel:
+        paths = [wheel.read(name).decode() for name in wheel.namelist() if name.endswith(".pth")]
+    assert [path.strip() for path in paths] == [str(ROOT)]
+
+
 def test_a_read_only_install_compiles_once_and_solves(installed, tmp_path):
     before = listing(installed)
     arguments = "solve", "--sample", 50, "--out", "out"

@@ -33,7 +33,8 @@ def on_cluster(scenario_file: bytes, runs: Sequence[Run], address: str) -> Finis
                     "start the same study again to resume."
                 )
             done = [future for future in waiting if future.done()]
-            yield from [(waiting.pop(future), _outcome(future)) for future in done] or [None]
+            yield from ((waiting.pop(future), _outcome(future)) for future in done)
+            yield None
 
 
 def _connect(dask: Any, address: str) -> Any:

@@ -40,7 +40,7 @@ def edge_sites(scenario: Scenario, discount_percent: float) -> tuple[Site, ...]:
         [part.exterior for part in polygons_in(filled.buffer(-inset_km))]
     )
     shares = (np.arange(EDGE_SITES) + 0.5) / EDGE_SITES
-    points = shapely.line_interpolate_point(ring.normalize(), shares, normalized=True)
+    points = shapely.line_interpolate_point(shapely.normalize([ring]), shares, normalized=True)
     rents = [s.rent_factor for s in scenario.sites if s.status != "closed" and not s.is_property]
     rent = round(statistics.fmean(rents or [1]) * (1 - discount_percent / 100), 9)
     return tuple(

@@ -50,7 +50,8 @@ def on_processes(scenario_file: bytes, runs: Sequence[Run], count: int) -> Finis
         waiting = {threads.submit(ask, run) for run in runs}
         while waiting:
             done, waiting = wait(waiting, POLL_S, FIRST_COMPLETED)
-            yield from [future.result() for future in done] or [None]
+            yield from (future.result() for future in done)
+            yield None
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         for worker in workers:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
+from typing import Any
 
 from engine.files.scenario_file import scenario_to_bytes
 from engine.model.errors import CancelledError, InputError
@@ -54,7 +55,10 @@ class Runner:
 
     def outcomes(self, cases: Sequence[tuple[Changes, int]], watch: Watch) -> list[Outcome]:
         """The outcome of each pair of changes and a replication, in the order asked."""
-        how = {"time_limit_s": self._means.time_limit_s, "solver": self._means.solver}
+        how: dict[str, Any] = {
+            "time_limit_s": self._means.time_limit_s,
+            "solver": self._means.solver,
+        }
         asked = [Run(changes=changes, replication=number, **how) for changes, number in cases]
         keys = [run.model_dump_json() for run in asked]
         runs = dict(zip(keys, asked, strict=True))

@@ -70,7 +70,7 @@ def ask_effort(name: str, workspace: Workspace) -> Effort:
         help="The published method is several times quicker. Its plans cost more, and far more "
         "when the promise is short.",
     )
-    return Effort(replications, method or "search")
+    return Effort(replications, "paper" if method == "paper" else "search")
 
 
 def run_on_request(
