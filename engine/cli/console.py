@@ -3,6 +3,7 @@
 Results go to standard output and all else to standard error. No text is read as markup.
 """
 
+import os
 import re
 import signal
 import time
@@ -69,23 +70,29 @@ def show_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]])
 
 @contextmanager
 def watching() -> Iterator[Watch]:
-    """Show progress. Ctrl-C asks the work to stop, and a second one stops it at once."""
+    """Show progress. Ctrl-C asks the work to stop.
+
+    A second Ctrl-C, or SIGTERM, also unwinds the command, so that it tidies up and ends.
+    """
     cancel = Event()
 
-    def interrupt(_number: int, _frame: FrameType | None) -> None:
-        if cancel.is_set():
-            raise KeyboardInterrupt
+    def stop(number: int, _frame: FrameType | None) -> None:
+        asked_before = cancel.is_set()
         cancel.set()
+        if number == signal.SIGTERM:
+            raise SystemExit(TERMINATED)
+        if asked_before:
+            raise SystemExit(INTERRUPTED)
+        with suppress(OSError):  # Not through sys.stderr, which the signal may have caught in use.
+            os.write(2, b"\nStopping. Press Ctrl-C again to give up at once.\n")
 
-    before = signal.signal(signal.SIGINT, interrupt)
+    before = {number: signal.signal(number, stop) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         with _progress_bar() if _stderr.is_terminal else _progress_lines() as progress:
             yield Watch(progress, cancel)
-    except BaseException:
-        cancel.set()  # Threads that are still working must not outlive the command.
-        raise
     finally:
-        signal.signal(signal.SIGINT, before)
+        for number, handler in before.items():
+            signal.signal(number, handler)
 
 
 @contextmanager
@@ -128,20 +135,13 @@ def compile_once(watch: Watch) -> None:
 
 @contextmanager
 def exit_status() -> Iterator[None]:
-    """Turn every error into a message and an exit status. SIGTERM unwinds, to tidy up."""
-
-    def terminate(_number: int, _frame: FrameType | None) -> None:
-        raise SystemExit(TERMINATED)
-
-    before = signal.signal(signal.SIGTERM, terminate)
+    """Turn every error into a message and an exit status."""
     try:
         yield
     except (KeyboardInterrupt, Exception) as error:
         status, message = _explain(error)
         remark(message, "red")
         raise SystemExit(status) from None
-    finally:
-        signal.signal(signal.SIGTERM, before)
 
 
 def _explain(error: BaseException) -> tuple[int, str]:

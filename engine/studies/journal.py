@@ -1,7 +1,6 @@
 """Finished runs, kept as JSON in the cache so that an interrupted study resumes."""
 
 import functools
-import hashlib
 import os
 import shutil
 import time
@@ -10,7 +9,7 @@ from pathlib import Path
 
 from engine.model.errors import InputError
 from engine.model.home import cache_dir, write_atomically
-from engine.studies.run import Outcome, Run
+from engine.studies.run import Outcome, Run, digest
 
 KEPT_FOR_S = 30 * 24 * 3600
 _CODE_BEHIND_A_RUN = (
@@ -26,7 +25,7 @@ class Journal:
     """The runs of one scenario. A change to its inputs, or to the solver, starts a new one."""
 
     def __init__(self, scenario_file: bytes) -> None:
-        self._folder = cache_dir("studies") / _digest(_code_digest().encode() + scenario_file)
+        self._folder = cache_dir("studies") / digest(_code_digest().encode() + scenario_file)
         self.fault: str | None = None
         with suppress(OSError):
             os.utime(self._folder)
@@ -39,7 +38,7 @@ class Journal:
         """The kept outcome. One that is damaged counts as missing."""
         with suppress(OSError, ValueError):
             checksum, _, outcome = self._path(run).read_bytes().partition(b"\n")
-            if checksum.decode() == _digest(outcome):
+            if checksum.decode() == digest(outcome):
                 return Outcome.model_validate_json(outcome)
         return None
 
@@ -48,20 +47,16 @@ class Journal:
             return
         data = outcome.model_dump_json().encode()
         try:
-            write_atomically(self._path(run), b"%b\n%b" % (_digest(data).encode(), data))
+            write_atomically(self._path(run), b"%b\n%b" % (digest(data).encode(), data))
         except InputError as error:
             self.fault = f"Finished runs could not be kept for resuming. {error}"
 
     def _path(self, run: Run) -> Path:
-        return self._folder / f"{_digest(run.model_dump_json().encode())}.run"
-
-
-def _digest(data: bytes) -> str:
-    return hashlib.sha256(data).hexdigest()[:24]
+        return self._folder / f"{run.key}.run"
 
 
 @functools.cache
 def _code_digest() -> str:
     package = Path(__file__).parents[1]
     files = sorted(path for pattern in _CODE_BEHIND_A_RUN for path in package.glob(pattern))
-    return _digest(b"".join(path.read_bytes() for path in files))
+    return digest(b"".join(path.read_bytes() for path in files))

@@ -7,6 +7,7 @@ which is the dashboard or a user's script, and one that is killed would take the
 import os
 import subprocess
 import sys
+import time
 from collections.abc import Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
@@ -56,8 +57,9 @@ def on_processes(scenario_file: bytes, runs: Sequence[Run], count: int) -> Finis
         threads.shutdown(wait=False, cancel_futures=True)
         for worker in workers:
             worker.dismiss()
+        deadline = time.monotonic() + GRACE_S
         for worker in workers:
-            worker.end()
+            worker.end(deadline - time.monotonic())
         threads.shutdown()
 
 
@@ -74,8 +76,11 @@ class _Worker:
         for _ in range(ATTEMPTS):
             with suppress(OSError, ValueError):
                 return self._ask_once(run)
-            self.end()
-        reason = "The worker was killed twice in this run. If memory is short, use fewer workers."
+            status = self.end(GRACE_S)
+        reason = (
+            f"The worker died twice in this run (exit status {status}). "
+            "If memory is short, use fewer workers."
+        )
         return Outcome(status="failed", reason=reason)
 
     def _ask_once(self, run: Run) -> Outcome:
@@ -97,16 +102,17 @@ class _Worker:
             if self._process is not None:
                 _pipes(self._process)[0].close()
 
-    def end(self) -> None:
-        """Give the process a moment to tidy up, then end it."""
+    def end(self, grace_s: float) -> int | None:
+        """Give the process a moment to tidy up, then end it. Returns its exit status."""
         with self._lock:
             process, self._process = self._process, None
         if process is None:
-            return
+            return None
         with suppress(subprocess.TimeoutExpired):
-            process.wait(GRACE_S)
+            process.wait(grace_s)
         with suppress(OSError), process:
             process.kill()
+        return process.returncode
 
 
 def _pipes(process: subprocess.Popen[bytes]) -> tuple[IO[bytes], IO[bytes]]:

@@ -1,6 +1,7 @@
 """One run of a study: a variant on one replication's orders, solved."""
 
 import functools
+import hashlib
 from threading import Event
 from typing import Any, Literal
 
@@ -21,6 +22,10 @@ class Run(Record):
     time_limit_s: float | None = None
     solver: str = "cbc"
 
+    @property
+    def key(self) -> str:
+        return digest(self.model_dump_json().encode())
+
 
 class Outcome(BaseModel):
     """What is kept of a run. `options` names the option of each opened site."""
@@ -33,6 +38,10 @@ class Outcome(BaseModel):
     options: dict[str, str] = {}
     notes: tuple[str, ...] = ()
     overflowed: bool = False
+
+
+def digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()[:24]
 
 
 def perform(scenario_file: bytes, run_json: str, cancel: Event | None = None) -> str:

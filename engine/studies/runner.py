@@ -60,18 +60,18 @@ class Runner:
             "solver": self._means.solver,
         }
         asked = [Run(changes=changes, replication=number, **how) for changes, number in cases]
-        keys = [run.model_dump_json() for run in asked]
+        keys = [run.key for run in asked]
         runs = dict(zip(keys, asked, strict=True))
-        known = {key: outcome for key, run in runs.items() if (outcome := self._journal.find(run))}
+        known = {key: kept for key, run in runs.items() if (kept := self._journal.find(run))}
         self._resumed.update(known)
         if missing := [run for key, run in runs.items() if key not in known]:
             with closing(self._solve(missing, watch)) as finishing:
                 for finished in finishing:
                     if finished is not None:
-                        self._journal.keep(*finished)
-                        key = finished[0].model_dump_json()
-                        known[key] = finished[1]
-                        self._fresh.add(key)
+                        run, outcome = finished
+                        self._journal.keep(run, outcome)
+                        known[run.key] = outcome
+                        self._fresh.add(run.key)
                     _tell(watch, len(known), len(runs))
         return [known[key] for key in keys]
 

@@ -40,3 +40,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    os._exit(0)  # All is tidy, and unloading the libraries would keep the parent waiting.

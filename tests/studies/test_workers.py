@@ -62,7 +62,7 @@ def test_a_run_that_keeps_killing_its_worker_is_a_row(scenario, started):
 
     result = study("sweep", scenario, vary=VARY, replications=1, workers=1, progress=kill_all)
     assert list(result.runs["status"]) == ["failed"] * 2
-    assert "killed twice" in result.finding
+    assert "died twice" in result.finding
 
 
 def test_cancel_ends_the_workers_and_keeps_no_plan_that_was_cut_short(
