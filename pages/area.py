@@ -1,0 +1,39 @@
+"""Where do I deliver, and what could I rent?"""
+
+import streamlit as st
+
+from ui.editor import steps, tables
+from ui.editor.editing import editing_of
+from ui.editor.map import show_map
+from ui.editor.open_map import extract_picker
+from ui.editor.place import place_search
+from ui.editor.status import show_status
+from ui.page import start_page
+
+editing = editing_of(start_page("Area and sites"))
+
+with st.sidebar:
+    with st.container():
+        place_search(editing)
+    with st.expander("Area", icon=":material/polyline:", expanded=True):
+        steps.area_step(editing)
+    with st.expander("Orders", icon=":material/shopping_bag:"):
+        steps.orders_step(editing)
+    with st.expander("Sites", icon=":material/storefront:"):
+        steps.sites_step(editing)
+    with st.expander("Streets", icon=":material/route:"):
+        steps.streets_step(editing)
+    with st.expander("OpenStreetMap extract", icon=":material/folder_open:"):
+        extract_picker(editing)
+
+show_status(editing)
+with st.container(gap="xsmall"):
+    show_map(editing)
+
+sites, options, corners = st.tabs(["Sites", "MFC options", "Corners of the area"])
+with sites:
+    tables.site_table(editing)
+with options:
+    tables.option_table(editing)
+with corners:
+    tables.corner_table(editing)

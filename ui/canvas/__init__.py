@@ -1,0 +1,1 @@
+"""Maps that the browser draws and handles by itself: the editor and the replay."""

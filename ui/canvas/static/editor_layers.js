@@ -1,0 +1,41 @@
+// What deck.gl draws under the editor's handles.
+
+const SERVED = [13, 148, 136];
+const CUT_OUT = [220, 38, 38];
+
+export function editorLayers({ library, dark }, { sketch, data, draft, cursor, tool }) {
+  const closed = (ring) => [...ring, ring[0]];
+  const outline = cursor && draft.length ? [...draft, cursor] : draft;
+  const draftColour = tool === "cut" ? CUT_OUT : SERVED;
+  const paths = (id, rings, colour) =>
+    new library.PathLayer({
+      id,
+      data: rings,
+      getPath: (ring) => ring,
+      getColor: colour,
+      getWidth: 2,
+      widthUnits: "pixels",
+    });
+  const dots = (id, points, colour, radius) =>
+    new library.ScatterplotLayer({
+      id,
+      data: points,
+      getPosition: (point) => point,
+      getFillColor: colour,
+      getRadius: radius,
+      radiusUnits: "pixels",
+    });
+  return [
+    new library.SolidPolygonLayer({
+      id: "area",
+      data: sketch.area.parts.map((rings) => rings.map(closed)),
+      getPolygon: (rings) => rings,
+      getFillColor: [...SERVED, 16],
+    }),
+    dots("orders", data.orders, dark ? [147, 178, 220, 150] : [59, 91, 140, 140], 1.6),
+    paths("outlines", sketch.area.parts.flat().map(closed), SERVED),
+    paths("cuts", sketch.area.cuts.map(closed), CUT_OUT),
+    paths("draft", outline.length > 1 ? [outline] : [], draftColour),
+    dots("draft-corners", [...draft], draftColour, 5),
+  ];
+}

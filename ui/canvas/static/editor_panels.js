@@ -1,0 +1,85 @@
+// The editor's toolbar, its hint line and the card of what is selected.
+
+import { button, element } from "./dom.js";
+
+const TOOLS = { move: "Move", area: "Draw area", cut: "Cut out", site: "Place sites" };
+const HINTS = {
+  move: "Drag a site or a corner; click one to rename or delete it. A small dot adds a corner.",
+  area: "Click the corners of the area that you serve.",
+  cut: "Click the corners of a zone that you do not serve.",
+  site: "Click wherever an MFC could open.",
+  closable: "Click the first corner or press Enter to finish. Escape cancels.",
+  crowded: "Drag or click a site. Zoom in to edit the area's corners.",
+  blank: "Go to your city, then choose Draw area.",
+};
+
+export class Panels {
+  constructor(root, editor) {
+    this.editor = editor;
+    this.tools = Object.entries(TOOLS).map(([tool, label]) =>
+      button(label, () => editor.useTool(tool), { name: tool }),
+    );
+    this.undo = button("Undo", () => editor.undo(), { title: "Ctrl+Z" });
+    this.redo = button("Redo", () => editor.redo(), { title: "Ctrl+Y" });
+    this.finish = button("Finish", () => editor.finishRing(), { className: "primary" });
+    this.hint = element("span", { role: "status" });
+    this.card = element("div", { className: "card panel" });
+    root.prepend(
+      element(
+        "div",
+        { className: "top" },
+        element("div", { className: "panel", role: "toolbar", ariaLabel: "Tools" }, ...this.tools),
+        element("div", { className: "panel" }, this.undo, this.redo),
+      ),
+    );
+    const hint = element("div", { className: "hint panel" }, this.hint, this.finish);
+    root.append(element("div", { className: "bottom" }, this.card, hint));
+  }
+
+  draw() {
+    const { tool, draft, data, sketch, handles, selected } = this.editor;
+    const hasArea = sketch.area.parts.length > 0;
+    for (const node of this.tools) {
+      node.ariaPressed = String(node.name === tool);
+      node.disabled = node.name === "cut" && !hasArea;
+    }
+    this.undo.disabled = !(data.canUndo || draft.length || sketch.unconfirmed.length);
+    this.redo.disabled = !data.canRedo;
+    this.finish.hidden = !this.editor.closable;
+
+    let hint = this.editor.closable ? "closable" : tool;
+    if (tool === "move" && handles.tooManyCorners) hint = "crowded";
+    if (tool === "move" && !hasArea && !sketch.sites.length) hint = "blank";
+    if (this.hint.textContent !== HINTS[hint]) this.hint.textContent = HINTS[hint];
+
+    const subject = JSON.stringify([selected, sketch.sites[selected?.index]?.name]);
+    if (subject !== this.subject) this.showCard(selected);
+    this.subject = subject;
+  }
+
+  showCard(selected) {
+    // Removing a focused field would report its half-typed text as a change.
+    if (this.name) this.name.onchange = null;
+    this.card.replaceChildren(...this.controlsOf(selected));
+    this.card.hidden = !this.card.childElementCount;
+  }
+
+  controlsOf(selected) {
+    const { editor } = this;
+    if (selected?.kind === "corner") {
+      const whole = selected.ring === 0 ? "Delete this area" : "Serve this zone again";
+      return [
+        button("Delete corner", () => editor.removeSelected()),
+        button(whole, () => editor.removeSelectedRing()),
+      ];
+    }
+    if (selected?.kind !== "site") return [];
+    const { name } = editor.sketch.sites[selected.index];
+    this.name = element("input", { value: name, maxLength: 300, ariaLabel: "Site name" });
+    this.name.onchange = () => editor.rename(selected.index, this.name.value.trim());
+    return [
+      element("label", {}, "Name", this.name),
+      button("Delete site", () => editor.removeSelected()),
+    ];
+  }
+}

@@ -1,0 +1,102 @@
+"""The editor's map: what the browser is shown, and what its edits do."""
+
+from typing import Any
+
+import shapely
+import streamlit as st
+
+from engine.geo.plane import polygons_in
+from engine.model.earth import Box, wrap_lon
+from engine.model.errors import PlannerError
+from engine.model.scenario import Scenario
+from engine.model.sites import Site
+from ui.canvas.component import backdrop, canvas
+from ui.editor import changes
+from ui.editor.editing import Editing
+from ui.editor.place import name_near
+from ui.maps import MOST_POINTS, basemap_switch, legend, positions, thinned
+
+_KEY = "editor_map"
+_LEGEND = (
+    ("line", "#0D9488", "Area"),
+    ("dot", "#6B89B5", "Order"),
+    ("dot", "#D97706", "Candidate site"),
+    ("box", "#2563EB", "Must stay open"),
+    ("dot", "#9CA3AF", "Barred"),
+    ("box", "#7C3AED", "Warehouse"),
+)
+
+
+def show_map(editing: Editing) -> None:
+    scenario = editing.scenario
+    shown, warehouse = scenario.orders.take(thinned(len(scenario.orders))), scenario.warehouse
+    view = {
+        "backdrop": backdrop(scenario, editing.focus, editing.focus_serial),
+        "parts": [
+            [shapely.get_coordinates(ring)[:-1].tolist() for ring in shapely.get_rings(polygon)]
+            for polygon in polygons_in(scenario.area)
+        ],
+        "sites": [site.model_dump(exclude_defaults=True) for site in scenario.sites],
+        "warehouse": None if changes.is_blank(scenario) else [warehouse.lon, warehouse.lat],
+        "orders": positions(shown.lon, shown.lat, scenario.box),
+        "confirmed": editing.confirmed,
+        "canUndo": bool(editing.undos),
+        "canRedo": bool(editing.redos),
+    }
+    canvas("editor.js", view, _KEY, on_edits=lambda: _hear(editing))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        legend(_LEGEND)
+        basemap_switch()
+    if len(shown) < len(scenario.orders):
+        st.caption(f"The map shows {MOST_POINTS:,} of the {len(scenario.orders):,} orders.")
+
+
+def _hear(editing: Editing) -> None:
+    message = st.session_state[_KEY].get("edits")
+    if not message:
+        return
+    done = editing.confirmed["serial"] if editing.confirmed["author"] == message["author"] else 0
+    for edit in message["edits"]:
+        if edit["serial"] > done:
+            editing.confirmed = {"author": message["author"], "serial": edit["serial"]}
+            _apply(editing, edit["kind"], edit["value"])
+
+
+def _apply(editing: Editing, kind: str, value: Any) -> None:
+    match kind:
+        case "undo":
+            editing.undo()
+        case "redo":
+            editing.redo()
+        case "area":
+            _redraw(editing, value["parts"], value["cuts"])
+        case "sites":
+            editing.apply(lambda scenario: changes.with_sites(scenario, map(_site, value)))
+        case "warehouse":
+            cdc = {"lon": float(wrap_lon(value[0])), "lat": value[1]}
+            editing.apply(lambda scenario: (scenario.with_settings(cdc=cdc), []))
+
+
+def _site(fields: dict[str, Any]) -> Site:
+    return Site(**{**fields, "lon": float(wrap_lon(fields["lon"]))})
+
+
+def _redraw(editing: Editing, parts: list[Any], cuts: list[Any]) -> None:
+    """An outline drawn in another city starts a new scenario, so nothing of this one lingers."""
+    try:
+        # The newest part is looked at alone, since two continents make no one area.
+        newest = changes.drawn_area(parts[-1:], [])[0]
+        elsewhere = changes.part_elsewhere(editing.scenario, newest)
+        area, notes = changes.drawn_area(parts if elsewhere is None else parts[-1:], cuts)
+    except PlannerError as error:
+        editing.notes, editing.error = [], str(error)
+        return
+
+    def change(scenario: Scenario) -> changes.Changed:
+        changed, more = changes.with_outline(scenario, area)
+        return changed, [*notes, *more]
+
+    if elsewhere is None:
+        editing.apply(change)
+    else:
+        editing.start_afresh(name_near(Box(*elsewhere.bounds)), change)

@@ -1,0 +1,107 @@
+"""Work on OpenStreetMap data, downloaded or from an uploaded extract, in the background."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import streamlit as st
+
+from engine.geo import osm
+from engine.geo.area import with_area
+from engine.model.home import write_atomically
+from engine.model.scenario import Scenario
+from engine.model.watch import Watch
+from ui.editor import changes
+from ui.editor.editing import Editing
+from ui.editor.place import start_in
+from ui.jobs import drop_job, find_job, job_result, start_job
+from ui.maps import OSM_CREDIT
+from ui.text import plain
+
+Outcome = Callable[[Editing], object]
+"""What to do with a job's result. The planner may have gone on editing in the meantime."""
+Work = Callable[[Scenario, Path | None, Watch], Outcome]
+_EXTRACT = "osm_extract"
+
+
+def extract_picker(editing: Editing) -> None:
+    st.caption(
+        "Buildings, supermarkets and streets are downloaded from OpenStreetMap. With an extract "
+        f"they are read from it, and no network is needed. Data {OSM_CREDIT}."
+    )
+    extract = st.file_uploader("Extract (.osm.pbf or .osm)", ["pbf", "osm"], key=_EXTRACT)
+    if extract is not None:
+        job_button(editing, "Plan the extract's whole area", "extract_area", _whole_extract)
+
+
+def job_button(editing: Editing, label: str, key: str, work: Work, disabled: bool = False) -> None:
+    """A button that starts `work`, followed by its progress or its error."""
+    key = f"{key}_{editing.workspace.opened}"  # A result for an earlier scenario is never used.
+    extract, job = st.session_state.get(_EXTRACT), find_job(key)
+    source = "Downloads from OpenStreetMap." if extract is None else f"Reads {extract.name}."
+    busy = job is not None and job.running
+    if st.button(label, help=plain(source), width="stretch", disabled=disabled or busy):
+        scenario = editing.scenario
+
+        def run(watch: Watch) -> Outcome:
+            if extract is None:
+                return work(scenario, None, watch)
+            with TemporaryDirectory(prefix="mfc-planner-") as folder:
+                path = Path(folder) / re.sub(r"[^\w.-]", "_", extract.name)[-100:].lstrip(".")
+                write_atomically(path, extract.getvalue())
+                return work(scenario, path, watch)
+
+        start_job(key, run)
+    if outcome := job_result(key):
+        drop_job(key)
+        outcome(editing)
+        st.rerun()
+
+
+def building_demand(count: int) -> Work:
+    def work(scenario: Scenario, extract: Path | None, watch: Watch) -> Outcome:
+        drawn = osm.with_map_demand(scenario, count, scenario.seed, extract, watch)
+
+        def change(now: Scenario) -> changes.Changed:
+            taken = {name: getattr(drawn, name) for name in ("orders", "demand", "origin", "area")}
+            changed, notes = replace(now, **taken), [f"{count:,} orders were drawn from buildings."]
+            return (changed, notes) if now.area is scenario.area else with_area(changed, now.area)
+
+        return lambda editing: editing.apply(change)
+
+    return work
+
+
+def supermarkets(keep_others: bool) -> Work:
+    def work(scenario: Scenario, extract: Path | None, watch: Watch) -> Outcome:
+        sites = osm.supermarket_sites(scenario, extract, watch)
+
+        def change(now: Scenario) -> changes.Changed:
+            changed, notes = changes.with_more_sites(now, sites, keep_others)
+            if "OpenStreetMap" not in now.origin.credit:
+                credit = f"{now.origin.credit} Supermarkets {OSM_CREDIT}".strip()
+                changed = replace(changed, origin=now.origin.changed(credit=credit))
+            return changed, notes
+
+        return lambda editing: editing.apply(change)
+
+    return work
+
+
+def streets(scenario: Scenario, extract: Path | None, watch: Watch) -> Outcome:
+    source = osm.with_streets(replace(scenario, streets=None), extract, watch).streets
+
+    def change(now: Scenario) -> changes.Changed:
+        changed = replace(now, streets=source).with_settings(travel="streets")
+        return changed, [f"Riders now follow the streets ({OSM_CREDIT})."]
+
+    return lambda editing: editing.apply(change)
+
+
+def _whole_extract(_: Scenario, extract: Path | None, watch: Watch) -> Outcome:
+    assert extract is not None
+    area = osm.extract_area(extract, watch)
+    name = extract.name.split(".")[0].replace("_", " ").title()
+    return lambda editing: start_in(editing, name, area)

@@ -1,0 +1,80 @@
+"""Above the map: what the scenario holds, what just happened and what is still missing."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from engine.geo.grid import default_grid
+from engine.geo.plane import area_km2
+from engine.model.scenario import Scenario
+from ui.editor import changes
+from ui.editor.editing import Editing
+from ui.navigation import page
+from ui.text import counted, listed, plain, show_error
+
+NOTES_HEIGHT_PX = 46
+"""Fixed, so that the map does not jump under the pointer when a note comes or goes."""
+
+
+def show_status(editing: Editing) -> None:
+    scenario = editing.scenario
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False, gap="medium"):
+        st.subheader(plain(scenario.name), anchor=False, width="content", wrap=False)
+        st.container(key="counts").markdown(_counts(scenario))
+        if len(scenario.orders) and not scenario.sites:
+            st.button("Lay a grid of sites", type="primary", on_click=editing.apply, args=(_grid,))
+        elif st.button("See the plan", type="primary", disabled=not len(scenario.orders)):
+            st.switch_page(page("plan"))
+    with st.container(height=NOTES_HEIGHT_PX, border=False, key="notes"):
+        origin = f"Orders: {scenario.origin.label}." if scenario.origin.label else ""
+        standing = plain(f"{origin} {_missing(scenario)}".strip())
+        st.markdown(
+            f"{plain(' '.join(editing.notes))} :gray[{standing}]"
+            if standing
+            else plain(" ".join(editing.notes))
+        )
+    with st.container():
+        if editing.error:
+            show_error(editing.error)
+        _warn_of_strays(editing)
+
+
+def _counts(scenario: Scenario) -> str:
+    km2 = area_km2(scenario.area)
+    area = "No area" if scenario.area is None else f"{km2:,.{0 if km2 >= 10 else 2}f} km²"
+    orders = counted(
+        len(scenario.orders), "generated order" if scenario.origin.generated else "order"
+    )
+    return f"{area} · {orders} · {counted(len(scenario.sites), 'site')}"
+
+
+def _missing(scenario: Scenario) -> str:
+    if changes.is_blank(scenario):
+        return "Go to your city and draw where you deliver, or upload your customers."
+    if not len(scenario.orders):
+        return "There are no orders here yet. Draw an area, or add some under Orders."
+    return "" if scenario.sites else "Next, place sites on the map or lay a grid."
+
+
+def _grid(scenario: Scenario) -> changes.Changed:
+    return changes.with_more_sites(scenario, default_grid(scenario), keep_others=False)
+
+
+def _warn_of_strays(editing: Editing) -> None:
+    scenario = editing.scenario
+    stray = changes.stray_sites(scenario)
+    names = [site.name for site, far in zip(scenario.sites, stray, strict=True) if far]
+    far_warehouse = changes.has_stray_warehouse(scenario)
+    if not names and not far_warehouse:
+        return
+    what = [f"{counted(len(names), 'site')} ({listed(names, 3)})"] * bool(names)
+    what += ["the warehouse"] * far_warehouse
+
+    def remove(scenario: Scenario) -> changes.Changed:
+        near = tuple(site for site, far in zip(scenario.sites, stray, strict=True) if not far)
+        scenario = scenario.with_settings(cdc=None) if far_warehouse else scenario
+        return replace(scenario, sites=near), []
+
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.warning(plain(f"Far from the area: {' and '.join(what)}."), icon=":material/warning:")
+        st.button("Remove", on_click=editing.apply, args=(remove,))
