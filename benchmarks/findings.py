@@ -18,6 +18,7 @@ from engine.cli.console import exit_status, remark, watching
 from engine.geo.demand import resample
 from engine.geo.grid import site_grid
 from engine.model.scenario import Method
+from engine.studies.sizes import automation_pays
 
 PAPER = {
     "60 minutes instead of 15 (5,000 orders)": "saves 56 to 57%",
@@ -62,8 +63,7 @@ class Experiment:
         yield change(self.run("size", 10_000, thirty)[1])
         small, _, large = self.addresses.settings.options
         rows = self.run("automation", 10_000, thirty, options=[small, large])
-        paying = (row for row in rows if row.automated_sites >= 0.5 and row.extra_cost < 0)
-        yield next((row.variant.split()[0] for row in paying), "over 80%")
+        yield next((row.variant.split()[0] for row in rows if automation_pays(row)), "over 80%")
         edge = [self.run("outskirts", 10_000, ten, vehicle_capacity=size)[1] for size in (1, 3, 5)]
         yield "; ".join(map(change, edge))
         yield change(self.run("mixed", 10_000, ten)[-1])
@@ -83,13 +83,13 @@ def main() -> None:
     parser.add_argument("--search", type=int, default=2)
     parser.add_argument("--update", type=Path, help="a page whose table is replaced")
     given = parser.parse_args()
-    addresses = Scenario.from_files(customers=given.addresses, sample=5_000)
+    addresses = Scenario.from_files(customers=given.addresses, sample=5_000, grid=(5, 2))
     columns = {"Question": list(PAPER), "The paper": list(PAPER.values())}
     methods: dict[Method, str] = {"paper": "Published method", "search": "Search"}
     for method, title in methods.items():
         if replications := getattr(given, method):
             answers = Experiment(addresses, method, replications).answers()
-            columns[f"{title}, {replications} draws"] = list(answers)
+            columns[f"{title} (draws: {replications})"] = list(answers)
     rows = [list(columns), ["---"] * len(columns), *zip(*columns.values(), strict=True)]
     table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
     print(table)

@@ -110,6 +110,6 @@ def _serve(flags: list[str]) -> None:
     from streamlit import net_util
     from streamlit.web import cli
 
-    # Streamlit asks an outside service for our address when a page of another origin knocks.
-    net_util.get_external_ip = lambda: None  # type: ignore[assignment]
+    # Streamlit would turn to outside hosts for our address when a page of another origin knocks.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
     cli.main(["run", str(bundle_dir() / "app.py"), *flags], standalone_mode=False)

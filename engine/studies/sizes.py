@@ -1,6 +1,7 @@
 """The paper's studies of MFC types: small against large, and automation (its section 5.3.2)."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -86,13 +87,17 @@ def _without_automation(site: Site, manual_names: list[str]) -> Site:
     return site.changed(options=allowed) if allowed else site.changed(status="closed")
 
 
+def automation_pays(row: Any) -> bool:
+    return bool(row.automated_sites >= 0.5 and row.extra_cost < 0)
+
+
 def _automation_finding(reading: Reading) -> str:
     rows = reading.rows
     manual = rows.pop(MANUAL, None)
     if manual is None:
         return "Manual MFCs alone have no plan here, so automation is needed at any picking cost."
     best = list(rows.values())[-1]
-    paying = [row for row in rows.values() if row.automated_sites >= 0.5 and row.extra_cost < 0]
+    paying = list(filter(automation_pays, rows.values()))
     if not paying:
         return f"Automation does not pay here, even with {best.variant}."
     first = paying[0]

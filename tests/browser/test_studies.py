@@ -13,6 +13,7 @@ expect = pytest.importorskip("playwright.sync_api").expect
 
 
 def choose(page, title):
+    wait_until_idle(page)
     page.get_by_test_id("stSidebar").get_by_text(title, exact=True).click()
     expect(page.get_by_role("heading", name=title)).to_be_visible()
     wait_until_idle(page)

@@ -46,3 +46,16 @@ def test_a_busy_port_is_named_or_passed_over(served, monkeypatch):
 def test_an_empty_host_does_not_mean_every_interface(served):
     assert run("app", "--host", "").status == 2
     assert not served
+
+
+def test_a_foreign_origin_is_refused_without_looking_up_our_address(monkeypatch):
+    from streamlit import net_util
+    from streamlit.web.server.server_util import is_url_from_allowed_origins
+
+    lookups = []
+    for name in ("get_external_ip", "get_internal_ip"):
+        monkeypatch.setattr(net_util, name, lambda: lookups.append("asked"))
+    monkeypatch.setattr("streamlit.web.cli.main", lambda *_, **__: None)
+    app._serve([])
+    assert not is_url_from_allowed_origins("http://elsewhere.invalid")
+    assert lookups == []
