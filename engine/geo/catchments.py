@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from engine.geo.plane import Plane, polygons_in
+from engine.geo.plane import Plane, hull_of, polygons_in
 from engine.model.arrays import Floats, Ints
 from engine.model.plan import Plan
 
@@ -20,8 +20,9 @@ def catchments(plan: Plan) -> dict[int, BaseGeometry]:
     """
     scenario, plane = plan.scenario, Plane.over(plan.scenario.box)
     xy = plane.to_km(plan.orders["lon"], plan.orders["lat"])
+    ground: BaseGeometry
     if scenario.area is None:
-        ground = shapely.multipoints(xy).convex_hull.buffer(MARGIN_KM, quad_segs=4)
+        ground = hull_of(xy).buffer(MARGIN_KM, quad_segs=4)
     else:
         ground = shapely.make_valid(plane.shape_to_km(scenario.area))
     points, owner = _local_majority(xy, plan.orders["site_id"].fillna(UNSERVED).to_numpy(np.int64))

@@ -9,7 +9,7 @@ import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
-from engine.geo.plane import Plane, area_km2, inside, polygons_in
+from engine.geo.plane import Plane, area_km2, hull_of, inside, polygons_in
 from engine.geo.sampling import MOST_DRAWS, Sampler
 from engine.geo.town import cells_in, generated_town
 from engine.model.arrays import Ints
@@ -52,7 +52,9 @@ def with_generated_demand(scenario: Scenario, count: int, seed: int) -> Scenario
     """Made-up orders in the scenario's area, labelled as generated."""
     if scenario.area is None:
         raise InputError("Orders can only be generated inside an area. Draw or give one first.")
-    town = replace(scenario, demand=generated_town(scenario.area), origin=GENERATED)
+    # Sites from the map keep their credit when generated orders are drawn afresh.
+    origin = scenario.origin if _is_from_area_alone(scenario) else GENERATED
+    town = replace(scenario, demand=generated_town(scenario.area), origin=origin)
     return resample(town, count, seed)
 
 
@@ -90,7 +92,7 @@ def orders_for_area(scenario: Scenario, area: BaseGeometry | None) -> tuple[Scen
         fresh = with_generated_demand(replace(scenario, area=area), count, scenario.seed)
         return fresh, [f"{count:,} orders were generated for the new area."]
     outside = int((~inside(area, scenario.orders.lon, scenario.orders.lat)).sum())
-    if not outside and (scenario.demand is None or scenario.origin == GENERATED):
+    if not outside and (scenario.demand is None or _is_from_area_alone(scenario)):
         return scenario, []
     pool = _pool(scenario)
     rows = _rows_of_all_customers(scenario, pool)
@@ -106,22 +108,35 @@ def orders_for_area(scenario: Scenario, area: BaseGeometry | None) -> tuple[Scen
             else "orders lie outside the area and are"
         )
         notes.append(f"{outside:,} {lie} left out.")
+    if pool.items is None and _adds_empty_ground(scenario.area, area, pool):
+        notes.append("No customers are known on the added ground. Get demand for the new area.")
     return replace(scenario, orders=orders, demand=pool), notes
+
+
+def _adds_empty_ground(old: BaseGeometry | None, new: BaseGeometry | None, pool: Demand) -> bool:
+    if old is None or new is None:
+        return False
+    added = new.difference(old)
+    return added.area > new.area / 20 and not inside(added, pool.lon, pool.lat).any()
 
 
 def _pool(scenario: Scenario) -> Demand:
     return Demand.like(scenario.orders) if scenario.demand is None else scenario.demand
 
 
+def _is_from_area_alone(scenario: Scenario) -> bool:
+    return scenario.origin.generated and scenario.origin.label == GENERATED.label
+
+
 def _must_generate(scenario: Scenario, area: BaseGeometry) -> bool:
     if not scenario.origin.generated:
         return False
-    if scenario.origin == GENERATED or scenario.demand is None:
+    if _is_from_area_alone(scenario) or scenario.demand is None:
         return scenario.area is None or not area.equals(scenario.area)
     # An example's own pattern is kept for as long as the area is mostly in its city.
     pool = scenario.demand
-    city = shapely.multipoints(np.column_stack([wrap_lon(pool.lon, area.bounds[0]), pool.lat]))
-    return area_km2(area.intersection(city.convex_hull)) < area_km2(area) / 2
+    city = np.column_stack([wrap_lon(pool.lon, area.bounds[0]), pool.lat])
+    return area_km2(area.intersection(hull_of(city))) < area_km2(area) / 2
 
 
 def _rows_inside(pool: Demand, area: BaseGeometry | None) -> Ints:

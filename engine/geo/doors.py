@@ -22,14 +22,18 @@ NOBODY_HOME = frozenset(
     | {"church", "chapel", "cathedral", "mosque", "synagogue", "temple", "shrine", "grandstand"}
     | {"stadium", "train_station", "transportation", "ruins", "construction", "collapsed"}
 )
+HOMES = frozenset(
+    {"house", "detached", "semidetached_house", "terrace", "bungalow", "apartments"}
+    | {"residential", "dormitory"}
+)
 LEAST_HOME_M2 = 30
 CELL_KM = 0.4
 WELL_ADDRESSED = 0.5
-"""With this many addresses a building, the buildings that have none are taken for outbuildings."""
+"""With this many addresses a building, one that has none must be tagged as a home."""
 
 
 def doors_of(features: Features, plane: Plane) -> Floats:
-    """Rows of longitude and latitude: all addresses, and buildings where addresses are scarce."""
+    """Rows of longitude and latitude: addresses, homes, and other buildings if those are scarce."""
     from scipy.spatial import KDTree
 
     kinds = [tags.get("building", "no") for tags in features.tags]
@@ -43,7 +47,8 @@ def doors_of(features: Features, plane: Plane) -> Floats:
     column, row = (xy // CELL_KM).astype(np.int64).T
     _, cell = np.unique((row << 32) + column, return_inverse=True)
     scarce = np.bincount(cell, addressed) < WELL_ADDRESSED * np.bincount(cell, building)
-    extra = building & ~addressed & scarce[cell]
+    is_home = np.array([kind in HOMES for kind in kinds], dtype=np.bool_)
+    extra = building & ~addressed & (is_home | scarce[cell])
     if addressed.any():  # A building with an address point in it has been counted.
         nearest_km, _ = KDTree(xy[addressed]).query(xy[extra])
         extra[extra] = 1e3 * nearest_km > 0.6 * np.sqrt(m2[extra])

@@ -15,6 +15,7 @@ from engine.geo.mapdata.extract import read_extract
 from engine.geo.mapdata.features import features_in
 from engine.geo.plane import Plane, area_km2, grown, polygons_in
 from engine.geo.streets.sources import has_streets, with_streets
+from engine.model.arrays import Floats
 from engine.model.earth import bounding_box
 from engine.model.errors import InputError
 from engine.model.limits import MAX_DOWNLOAD_KM2, MAX_SITES, check_limit
@@ -42,7 +43,7 @@ BUILT_UP = BUILDINGS._replace(keys=BUILDINGS.keys | {"highway"})
 FEW_DOORS = 20
 SPARSE_DOORS, SPARSE_DOORS_PER_KM2 = 2_000, 10
 SAME_SHOP_KM = 0.05
-OUTLINE_CELLS = 50
+OUTLINE_CELLS = 80
 
 
 def with_map_demand(
@@ -58,7 +59,7 @@ def with_map_demand(
     sparse = len(doors) < min(SPARSE_DOORS, SPARSE_DOORS_PER_KM2 * km2) and km2 > 10
     if sparse or len(doors) < min(count, FEW_DOORS):
         raise InputError(
-            f"{_source(extract)} has {len(doors):,} addresses and buildings in this area of "
+            f"{_source(extract)} has {_only(len(doors))} in this area of "
             f"{km2:,.1f} km², too few to show where people live. Give a file of customers, or of "
             "points or polygons with a population (--customers FILE), or generate orders from "
             "the area alone (--area FILE with --sample N)."
@@ -101,23 +102,27 @@ def extract_area(extract: Path, watch: Watch = UNWATCHED) -> BaseGeometry:
         raise InputError(f"{extract.name} has no streets or buildings. Give another extract.")
     lon, lat = data.lon[nodes], data.lat[nodes]
     plane = Plane.over(bounding_box(lon, lat))
-    xy = plane.to_km(lon, lat)
-    low, high = xy.min(axis=0) - 0.02, xy.max(axis=0) + 0.02
-    width_km = max(
-        float(np.ptp(np.percentile(xy, [1, 99], axis=0), axis=0).max()) / OUTLINE_CELLS, 0.4
-    )
-    west, south = ((xy - low) // width_km).astype(np.int64).T
-    first = np.unique((south << 32) + west, return_index=True)[1]
-    corner = low + width_km * np.column_stack([west[first], south[first]])
-    cells = shapely.box(*(corner - width_km / 4).T, *(corner + 1.25 * width_km).T)
-    parts = [shapely.Polygon(part.exterior) for part in polygons_in(shapely.union_all(cells))]
-    largest = max(part.area for part in parts)
-    land = shapely.union_all([part for part in parts if part.area >= largest / 10])
-    land = land.buffer(width_km).buffer(-width_km).simplify(width_km / 4)
-    area, _ = clean_area(plane.shape_to_degrees(land.intersection(shapely.box(*low, *high))))
+    area, _ = clean_area(plane.shape_to_degrees(_outline(plane.to_km(lon, lat))))
     cure = "Give the area or place to plan for (--area FILE or --place NAME)."
     check_limit(area_km2(area), MAX_DOWNLOAD_KM2, f"km² in {extract.name}", cure)
     return area
+
+
+def _outline(xy_km: Floats) -> BaseGeometry:
+    """A simple shape around points, without holes, narrow inlets or small, distant specks."""
+    extent_km = float(np.ptp(np.percentile(xy_km, [1, 99], axis=0), axis=0).max())
+    width_km = max(extent_km / OUTLINE_CELLS, 0.1)
+    column, row = (xy_km // width_km).astype(np.int64).T
+    first = np.unique((row << 32) + column, return_index=True)[1]
+    column, row = column[first], row[first]
+    cells = shapely.union_all(shapely.box(column, row, column + 1, row + 1))
+    bridge = max(2, 0.5 / width_km)
+    parts = [shapely.Polygon(part.exterior) for part in polygons_in(cells.buffer(bridge))]
+    largest = max(part.area for part in parts)
+    land = shapely.union_all([part for part in parts if part.area >= largest / 10])
+    land = shapely.transform(land.buffer(0.5 - bridge).simplify(0.45), lambda xy: xy * width_km)
+    (west, south), (east, north) = xy_km.min(axis=0) - 0.02, xy_km.max(axis=0) + 0.02
+    return land.intersection(shapely.box(float(west), float(south), float(east), float(north)))
 
 
 def _ground(scenario: Scenario) -> BaseGeometry:
@@ -126,6 +131,12 @@ def _ground(scenario: Scenario) -> BaseGeometry:
     if not len(scenario.orders):
         raise InputError("Say where to look on the map: draw an area, or give a place or an area.")
     return shapely.box(*grown(scenario.box, 0.01))
+
+
+def _only(doors: int) -> str:
+    if doors > 1:
+        return f"only {doors:,} addresses and buildings"
+    return "only 1 address or building" if doors else "no addresses or buildings"
 
 
 def _source(extract: Path | None) -> str:

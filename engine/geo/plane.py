@@ -24,15 +24,18 @@ class Plane(NamedTuple):
 
     @property
     def _km_per_degree(self) -> Floats:
-        return KM_PER_DEGREE * np.array([max(math.cos(math.radians(self.lat)), 1e-3), 1.0])
+        east_km = KM_PER_DEGREE * max(math.cos(math.radians(self.lat)), 1e-3)
+        return np.array([east_km, KM_PER_DEGREE])
 
     def to_km(self, lon: ArrayLike, lat: ArrayLike) -> Floats:
         """Rows of km east and north."""
-        return (np.column_stack([wrap_lon(lon, self.lon), lat]) - self) * self._km_per_degree
+        degrees = np.column_stack([wrap_lon(lon, self.lon), lat]) - self
+        return np.asarray(degrees * self._km_per_degree)
 
     def to_degrees(self, xy_km: Floats) -> Floats:
         """Rows of longitude and latitude. Longitudes run on across the antimeridian."""
-        return np.clip(xy_km / self._km_per_degree + self, (-np.inf, -90), (np.inf, 90))
+        degrees = xy_km / self._km_per_degree + self
+        return np.asarray(np.clip(degrees, (-np.inf, -90), (np.inf, 90)))
 
     def shape_to_km(self, shape: BaseGeometry) -> BaseGeometry:
         return shapely.transform(shape, lambda corners: self.to_km(*corners.T))
@@ -60,7 +63,7 @@ def area_km2(area: BaseGeometry | None) -> float:
 
     def equal_area(corners: Floats) -> Floats:
         east, north = np.radians(corners.T)
-        return EARTH_RADIUS_KM * np.column_stack([east, np.sin(north)])
+        return np.asarray(EARTH_RADIUS_KM * np.column_stack([east, np.sin(north)]))
 
     return float(shapely.transform(area, equal_area).area)
 
@@ -72,6 +75,11 @@ def polygons_in(geometry: BaseGeometry | None) -> list[shapely.Polygon]:
     if isinstance(geometry, shapely.Polygon):
         return [geometry]
     return [polygon for part in getattr(geometry, "geoms", ()) for polygon in polygons_in(part)]
+
+
+def hull_of(points: Floats) -> BaseGeometry:
+    # One line through all points has the same hull, and is far quicker to make than many points.
+    return shapely.LineString(np.vstack([points, points[:1]])).convex_hull
 
 
 def box_around(lon: float, lat: float, width_km: float, height_km: float) -> BaseGeometry:

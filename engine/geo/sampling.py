@@ -6,7 +6,7 @@ twice, heavier places are drawn in proportion, and more orders or a wider area k
 drawn.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -122,5 +122,6 @@ def _may_land_inside(pool: Demand, area: BaseGeometry | None) -> Bools:
         shape = plane.shape_to_km(area)
         shapely.prepare(shape)
         points = shapely.points(plane.to_km(pool.lon[unsure], pool.lat[unsure]))
-        near[unsure] = shapely.dwithin(shape, points, 1.1 * pool.spread_km[unsure])
+        reach_km: Any = 1.1 * pool.spread_km[unsure]  # The stubs know of one distance only.
+        near[unsure] = shapely.dwithin(shape, points, reach_km)
     return near

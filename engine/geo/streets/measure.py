@@ -21,6 +21,7 @@ from engine.model.watch import Watch
 
 FAR_KM = 0.25
 LOST_KM = 3
+LEAST_MARGIN_KM = 1.5
 SITES_AT_ONCE = 10
 Value = TypeVar("Value")
 
@@ -99,10 +100,7 @@ def _measure(
     watch.step("Preparing the streets", 0)
     graph, node = reduced(graph_of(joined.streets), joined.doors.node)
     doors, count = joined.doors._replace(node=node), len(scenario.orders)
-    orders, sites = (
-        Doors(*(part[:count] for part in doors)),
-        Doors(*(part[count:] for part in doors)),
-    )
+    orders, sites = doors.take(slice(count)), doors.take(slice(count, None))
     out_km = _site_km(graph, graph.km, orders, sites, watch.part(0.05, 0.15))
     back_km = _site_km(graph, graph.back_km, orders, sites, watch.part(0.15, 0.25))
     straight_km = straight_site_km(scenario)
@@ -147,7 +145,7 @@ def _notes(scenario: Scenario, doors: Doors) -> list[str]:
                 f"{1e3 * FAR_KM:.0f} m from any connected street, up to {km.max():.1f} km "
                 f"({noun} {names[int(km.argmax())]}). That stretch counts as a straight line."
             )
-    if streets_of(scenario)[0].share_of(window_of(scenario)) < 1:
+    if streets_of(scenario)[0].share_of(window_of(scenario, LEAST_MARGIN_KM)) < 1:
         notes.append(
             "The area or the sites have grown since the streets were prepared, so some streets "
             "at the edge are missing. Download the streets or give the extract again."

@@ -36,6 +36,9 @@ class Doors(NamedTuple):
     node: Ints
     km: Floats
 
+    def take(self, rows: slice) -> "Doors":
+        return Doors(self.address[rows], self.node[rows], self.km[rows])
+
 
 def connected_streets(segments: Segments, window: Box) -> Segments:
     """The largest set of streets in the window in which every place can reach every other."""

@@ -28,6 +28,6 @@ def lines_of(stock: Stock, window: Box) -> list[Floats]:
         return []
     positions = np.column_stack([streets.lon, streets.lat])
     pieces = shapely.linestrings(np.stack([positions[streets.start], positions[streets.end]], 1))
-    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces)))
+    lines = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(np.asarray(pieces))))
     lines = lines[np.argsort(-shapely.length(lines), kind="stable")[:MOST_LINES]]
     return [shapely.get_coordinates(line) for line in shapely.simplify(lines, TOLERANCE_DEGREES)]

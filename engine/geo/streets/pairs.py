@@ -53,7 +53,8 @@ def pair_table(
         _legs_back(graph, frontier, stops, table, start, end)
 
     _on_threads(search_out, graph, orders, watch.part(0, 0.5))
-    _book_legs_back(table, int(FULL * width))
+    for longest_km in (reach.near_km, np.inf):  # Short legs have the first claim on the room.
+        _book_legs_back(table, longest_km, int(FULL * width))
     _on_threads(search_back, graph, orders, watch.part(0.5, 1))
     return table
 
@@ -125,12 +126,14 @@ def _legs_out(
 
 
 @tight_kernel
-def _book_legs_back(table: Table, most: int) -> None:
+def _book_legs_back(table: Table, longest_km: float, most: int) -> None:
     """Give each missing leg back a slot, with a negative length until it is measured."""
     for order in range(len(table.order)):
         for slot in range(table.order.shape[1]):
             other = table.order[order, slot]
-            if other != EMPTY_SLOT and table.km[order, slot] >= 0 and table.filled[other] < most:
+            if other == EMPTY_SLOT or not 0 <= table.km[order, slot] <= longest_km:
+                continue
+            if table.filled[other] < most:
                 back = pair_slot(table.order, other, order)
                 if table.order[other, back] == EMPTY_SLOT:
                     table.order[other, back], table.km[other, back] = order, -1.0

@@ -57,10 +57,11 @@ class Segments(NamedTuple):
 
     def _is_sound(self) -> bool:
         """Kernels do not check their indices, so these are checked once, here."""
-        kinds = (np.float64, np.float64, np.int64, np.int64, np.uint8)
+        kinds = ("float64", "float64", "int64", "int64", "uint8")
         shapes = [(self.lon.size,)] * 2 + [(self.start.size,)] * 3
         return (
-            [(part.dtype, part.shape) for part in self] == list(zip(kinds, shapes, strict=True))
+            [(part.dtype.name, part.shape) for part in self]
+            == list(zip(kinds, shapes, strict=True))
             and all(((ends >= 0) & (ends < len(self.lon))).all() for ends in (self.start, self.end))
             and bool(((np.abs(self.lon) <= 180) & (np.abs(self.lat) <= 90)).all())
         )

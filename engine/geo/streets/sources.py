@@ -55,12 +55,12 @@ class Stock(NamedTuple):
         return _loaded(self.path, status.st_mtime_ns, status.st_size)
 
 
-def window_of(scenario: Scenario) -> Box:
+def window_of(scenario: Scenario, margin_km: float = MARGIN_KM) -> Box:
     """The box in which a scenario's riders may ride."""
     box, (site_lon, site_lat) = scenario.box, scenario.site_positions
     lon = np.concatenate([wrap_lon([box.west, box.east]), site_lon, scenario.orders.lon])
     lat = np.concatenate([[box.south, box.north], site_lat, scenario.orders.lat])
-    return grown(bounding_box(lon, lat), MARGIN_KM)
+    return grown(bounding_box(lon, lat), margin_km)
 
 
 def with_streets(
