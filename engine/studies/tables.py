@@ -32,7 +32,8 @@ class Tables(NamedTuple):
 
 def tabulate(scenario: Scenario, variants: Sequence[Variant], outcomes: Outcomes) -> Tables:
     runs = _runs(outcomes)
-    baselines = {variant.name: variant.baseline or variants[0].name for variant in variants}
+    first = next((name for name in outcomes if _solved(outcomes[name])), variants[0].name)
+    baselines = {variant.name: variant.baseline or first for variant in variants}
     return Tables(
         runs, _summary(runs, baselines), _choices(scenario, variants, outcomes, baselines)
     )

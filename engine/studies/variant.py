@@ -47,4 +47,4 @@ class Variant:
     changes: Changes
     x: float | None = None
     series: str = ""
-    baseline: str | None = None  # None: the study's first variant
+    baseline: str | None = None  # None: the first variant that has a plan

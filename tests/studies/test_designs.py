@@ -120,6 +120,12 @@ def test_a_sweep_over_orders_keeps_infeasible_runs_as_rows():
     assert "There is no plan for 'orders=9'" in result.finding
 
 
+def test_the_baseline_is_the_first_variant_with_a_plan():
+    summary = once("sweep", tiny(), vary={"max_distance_km": [0.5, 3, 4]}).summary
+    assert set(summary["baseline"]) == {"max_distance_km=3"}
+    assert summary["extra_cost"][2] == 0
+
+
 def test_a_sweep_can_move_the_warehouse():
     places = [{"lon": float(degrees(km)), "lat": 0} for km in (0, 20)]
     result = once("sweep", tiny(), vary={"cdc": places})

@@ -1,6 +1,6 @@
 """The questions that some studies ask before they run."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -11,9 +11,21 @@ from engine.studies.today import allowed_options, marked_open
 from ui.text import plain
 from ui.workspace import Workspace
 
-FORCED = "forced_sites"
+LINK = "site_link"
 _TYPED_AS_JSON = ("options", "hourly_profile", "cdc", "currency")
 _WORDS = {"travel": "straight, streets", "order_times": "ignored, profile", RENT: "0.5, 1, 1.5, 2"}
+
+
+class Link(NamedTuple):
+    """The latest link that named a site, and how many there have been."""
+
+    number: int = 0
+    sites: tuple[str, ...] = ()
+
+
+def followed_link() -> Link:
+    link: Link = st.session_state.get(LINK, Link())
+    return link
 
 
 def ask_arguments(name: str, workspace: Workspace) -> dict[str, Any] | None:
@@ -72,11 +84,13 @@ def _usual_values(key: str, scenario: Scenario) -> str:
 
 
 def _ask_forced(workspace: Workspace) -> list[str]:
+    link, names = followed_link(), [site.name for site in workspace.scenario.sites]
     return st.multiselect(
         "Sites",
-        [site.name for site in workspace.scenario.sites],
+        names,
+        [name for name in link.sites if name in names],
         placeholder="Every site, one at a time",
-        key=f"{FORCED}_{workspace.opened}",
+        key=f"forced_{workspace.opened}_{link.number}",
         persist_state="session",
         help="A site that the plan opens is forced shut, and any other is forced open.",
     )

@@ -26,6 +26,7 @@ from ui.workspace import Workspace
 SIDEBAR_AND_MARGINS_PX = 370
 SIDE_BY_SIDE_PX = 860
 HEIGHT_PX = 360
+BUTTONS_PX = 270
 MOST_BARS = 40
 _BY_CHANGE = ("force-site", "robustness", "automation", "mixed")
 _FILE_LABELS = {"summary.csv": "Summary", "runs.csv": "Every run", "choices.csv": "Sites chosen"}
@@ -41,12 +42,13 @@ def show_result(result: StudyResult, workspace: Workspace) -> None:
     width_px = window().width - SIDEBAR_AND_MARGINS_PX
     wide = width_px >= SIDE_BY_SIDE_PX
     left, right = st.columns(2, gap="medium") if wide else (st.container(), st.container())
+    map_px = max(width_px // (2 if wide else 1), BUTTONS_PX + 120)
     key = f"variant_{id(result)}"
     with left:
         _show_chart(result, key)
     with right:
-        variant = _choose_variant(result, solved, key, workspace)
-        show_site_map(result, variant, width_px // (2 if wide else 1), HEIGHT_PX - 30)
+        variant = _choose_variant(result, solved, key, workspace, map_px - BUTTONS_PX)
+        show_site_map(result, variant, map_px, HEIGHT_PX - 30)
     _show_table(result)
     if len(solved) <= MOST_BARS:
         st.subheader("Where the cost lies", anchor=False)
@@ -87,18 +89,17 @@ def _first_metric(result: StudyResult) -> str:
 
 
 def _choose_variant(
-    result: StudyResult, solved: list[str], key: str, workspace: Workspace
+    result: StudyResult, solved: list[str], key: str, workspace: Workspace, width_px: int
 ) -> str | None:
     overall = result.name == "robustness"
-    st.session_state.setdefault(key, None if overall else solved[-1])
     with st.container(horizontal=True, gap="xsmall", wrap=False):
         variant: str | None = st.selectbox(
             "Variant",
             solved,
-            None if overall else 0,
+            None if overall else len(solved) - 1,
             key=key,
             placeholder="All re-planned runs",
-            width=230,
+            width=width_px,
             label_visibility="collapsed",
         )
         opens = st.button("Open as scenario", disabled=variant is None)
@@ -120,7 +121,9 @@ def _choose_variant(
 def _show_table(result: StudyResult) -> None:
     def cells(row: dict[Any, Any]) -> dict[str, Any]:
         shown = {measure_title(metric, result): with_interval(row, metric) for metric in MEASURES}
-        if row["variant"] == row["baseline"] and row["solved_runs"]:
+        if not row["solved_runs"]:
+            shown[measure_title("total_cost", result)] = "no plan"
+        elif row["variant"] == row["baseline"]:
             shown[measure_title("cost_change", result)] = "baseline"
         return {"Variant": row["variant"], **shown, "Runs without a plan": row["reason"]}
 

@@ -11,7 +11,7 @@ from engine.studies.result import StudyResult
 from engine.studies.study import run_study
 from ui.jobs import find_job, job_result, start_job
 from ui.solving import same_problem
-from ui.studies.arguments import FORCED
+from ui.studies.arguments import LINK, Link, followed_link
 from ui.workspace import Workspace
 
 METHOD_LABELS: dict[Method, str] = {"search": "Search", "paper": "Published"}
@@ -33,17 +33,20 @@ class _Asked(NamedTuple):
 
 def choose_study(workspace: Workspace) -> str:
     """A link with ?site=NAME asks what forcing that site would cost."""
-    site = st.query_params.pop("site", None)
+    # A link gives widgets new keys and defaults. A value written into their state would be lost
+    # when the page runs again before the browser has drawn it, as it does on loading.
+    site = st.query_params.get("site")
     if site in [known.name for known in workspace.scenario.sites]:
-        st.session_state["study"] = "force-site"
-        st.session_state[f"{FORCED}_{workspace.opened}"] = [site]
+        st.session_state[LINK] = Link(followed_link().number + 1, (site,))
         st.session_state["run_at_once"] = True
-    st.session_state.setdefault("study", FIRST_STUDY)
+        del st.query_params["site"]
+    link, names = followed_link(), list(STUDIES)
     return st.radio(
         "Study",
-        list(STUDIES),
+        names,
+        names.index("force-site" if link.sites else FIRST_STUDY),
         format_func=lambda name: STUDIES[name].title,
-        key="study",
+        key=f"study_{link.number}",
         persist_state="session",
     )
 
@@ -89,7 +92,7 @@ def run_on_request(
     )
     job = find_job(key)
     settled = unchanged and job is not None and (job.running or _is_whole(job.result))
-    wanted = st.session_state.pop("run_at_once", False)
+    wanted = st.session_state.get("run_at_once", False)
     if not settled:
         resumes = unchanged and job is not None and job.cancelled
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -101,8 +104,10 @@ def run_on_request(
             )
             if job is not None and job.result is not None and not unchanged:
                 st.markdown(":orange[:material/history: The result below is for earlier inputs.]")
-    if wanted and not settled:
-        _start(name, asked)
+    if wanted:
+        if not settled:
+            _start(name, asked)
+        st.session_state["run_at_once"] = False
         st.rerun()
     result: StudyResult | None = job_result(key)
     if job is None:
