@@ -1,6 +1,7 @@
 """Starts the dashboard and visits it, for the browser tests and the benchmark."""
 
 import http.client
+import io
 import os
 import re
 import secrets
@@ -10,6 +11,9 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+
+import numpy as np
+from PIL import Image
 
 from engine.files.store import ScenarioStore
 
@@ -133,3 +137,23 @@ def wait_until_idle(page):
             && !document.querySelector('[data-testid="stProgress"], [data-stale="true"]')""",
         arg=IDLE,
     )
+
+
+def button(place, label):
+    """Icons are part of a button's name."""
+    return place.get_by_role("button").filter(has_text=label).filter(visible=True).first
+
+
+def slider(page, label):
+    return page.get_by_role("slider", name=label, exact=True)
+
+
+def figure(page, metric):
+    """A headline figure of the Plan page."""
+    return page.locator(f".st-key-figure_{metric}").get_by_test_id("stMetricValue")
+
+
+def map_pixels(page):
+    """Rows of RGB, as the planner sees the map."""
+    picture = Image.open(io.BytesIO(page.get_by_test_id("stDeckGlJsonChart").screenshot()))
+    return np.asarray(picture.convert("RGB"), dtype=int)

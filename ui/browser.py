@@ -36,4 +36,6 @@ def keep_in_touch(token: str | None) -> None:
 
 
 def _hear_window() -> None:
-    st.session_state["window"] = st.session_state[_KEY]["window"]
+    # This is also called when another widget reruns the page before the browser has told.
+    if told := st.session_state[_KEY].get("window"):
+        st.session_state["window"] = told

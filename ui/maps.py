@@ -15,6 +15,7 @@ from pydeck.bindings.json_tools import default_serialize
 from shapely.geometry.base import BaseGeometry
 
 from engine.geo.examples import landmarks
+from engine.geo.osm import OSM_CREDIT
 from engine.geo.plane import Plane
 from engine.model.arrays import Ints
 from engine.model.earth import KM_PER_DEGREE, Box, wrap_lon
@@ -26,7 +27,6 @@ from ui.text import WORD_JOINER, counted, money
 
 MOST_POINTS = 20_000
 DECIMALS = 5
-OSM_CREDIT = "© OpenStreetMap contributors"
 FONT = "'Source Sans', 'Source Sans Pro', sans-serif"
 TILE_PX = 512
 ROW = "@@=-"

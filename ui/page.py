@@ -1,6 +1,7 @@
 """How every page starts."""
 
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 import streamlit as st
 from streamlit import runtime
@@ -18,7 +19,7 @@ from ui.workspace import Workspace
 
 FIRST_EXAMPLE = "munich"
 _FOLDER = Path(__file__).parent
-_session_of_draft: dict[str, str] = {}
+_holder_of_draft: WeakValueDictionary[str, Workspace] = WeakValueDictionary()
 
 
 def start_page(title: str) -> Workspace:
@@ -55,11 +56,12 @@ def require_plan(workspace: Workspace) -> Plan:
 
 def _restore() -> Workspace:
     """The draft in the address, else this browser's latest, else the example."""
-    token = st.query_params.get("draft")
-    if token is None:
-        token = browser.remembered_token()
-        if token is not None and _is_open_elsewhere(token):
-            st.session_state["draft_elsewhere"], token = token, None
+    token = st.query_params.get("draft") or browser.remembered_token()
+    holder = _holder_of_draft.get(token or "")
+    if holder is not None and not runtime.get_instance().is_active_session(holder.session_id):
+        holder.solve_again()  # Its tab was closed or reloaded, so nobody waits for its solve.
+    elif holder is not None and "draft" not in st.query_params:
+        st.session_state["draft_elsewhere"], token = token, None
     return _from_draft(token)
 
 
@@ -71,16 +73,11 @@ def _from_draft(token: str | None) -> Workspace:
     return Workspace(*draft, token) if draft else Workspace(example(FIRST_EXAMPLE))
 
 
-def _is_open_elsewhere(token: str) -> bool:
-    session = _session_of_draft.get(token)
-    return session is not None and runtime.get_instance().is_active_session(session)
-
-
 def _point_at_draft(workspace: Workspace) -> None:
     """The address brings a reload back to this tab's draft, and the cookie a new visit."""
     token, context = workspace.token, get_script_run_ctx()
     if token is not None and context is not None:
-        _session_of_draft[token] = context.session_id
+        workspace.session_id, _holder_of_draft[token] = context.session_id, workspace
         if st.query_params.get("draft") != token:
             st.query_params["draft"] = token
     browser.keep_in_touch(token)

@@ -30,11 +30,11 @@ class Solve:
 
     def __init__(self, scenario: Scenario, after: "Solve | None" = None) -> None:
         self.scenario = scenario
-        self.plan: Plan | None = _recall(scenario)
+        self.plan = recalled = _recall(scenario)
         self._answered, self._started = Event(), time.monotonic()
         earlier = after.job if after else None
         self.job = Job(lambda watch: self._run(earlier, watch))
-        if self.plan is not None:
+        if recalled is not None:
             self.job.wait()
 
     def wait_for_plan(self, seconds: float) -> None:

@@ -1,6 +1,8 @@
 """One browser tab's work in progress: its scenario, its plan and their autosave."""
 
+import json
 import secrets
+import zlib
 from dataclasses import replace
 from typing import Any
 
@@ -22,8 +24,12 @@ class Workspace:
         self, scenario: Scenario, extras: dict[str, Any] | None = None, token: str | None = None
     ) -> None:
         self.scenario = scenario
-        self.extras = extras or {}
+        self.extras = dict(extras or {})
+        # The scenario's reader checks the scenario. Damaged extras are not worth losing it for.
+        if self.extras.pop("checksum", None) != _checksum(self.extras):
+            self.extras = {}
         self.token = token
+        self.session_id = ""
         self.opened = 0
         """Counts the scenarios opened, for the keys of widgets that must then start afresh."""
         self.set_aside: Scenario | None = None
@@ -64,8 +70,9 @@ class Workspace:
     def remember(self, **extras: Any) -> None:
         """Add to `extras`, and write the draft."""
         self.extras.update(extras)
+        checked = {**self.extras, "checksum": _checksum(self.extras)}
         try:
-            ScenarioStore().save_draft(self._own_token, self.scenario, self.extras)
+            ScenarioStore().save_draft(self._own_token, self.scenario, checked)
         except PlannerError as error:
             self.autosave_error = str(error)
         else:
@@ -104,3 +111,7 @@ class Workspace:
             self.earlier_plan = self.plan
             self._solve.job.cancel()
             self._superseded, self._solve = self._solve, None
+
+
+def _checksum(extras: dict[str, Any]) -> int:
+    return zlib.crc32(json.dumps(extras).encode())

@@ -147,7 +147,7 @@ def _customers(
         colour = _arrival_colours(drawing, plan, orders["arrival_min"]).mask(late, LATE)
     radius = 3.5 if len(orders) < 500 else 2 if len(orders) < 10_000 else 1.5
     receding = site != chosen if chosen in colours else pd.Series(faint, site.index)
-    groups = orders.groupby([receding, late, colour.fillna("")], sort=False)
+    groups = orders.groupby([receding, late, colour.astype(object).fillna("")], sort=False)
     for (recedes, is_late, shade), group in sorted(groups, key=lambda pair: pair[0][1]):
         alpha = 45 if recedes else 225
         edge = {"stroked": True, "get_line_color": rgba(ink if shade else MUTED, alpha)}

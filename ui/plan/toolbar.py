@@ -8,13 +8,11 @@ import streamlit as st
 
 from engine.files.report import report_files, report_zip
 from engine.model.plan import Plan
+from ui.editor.editing import editing_of
+from ui.editor.tables import option_table
 from ui.scenarios import download_scenario, save_form, scenario_library
 from ui.text import file_stem, plain
-
-try:
-    from ui.upload import upload_panel
-except ImportError:
-    upload_panel = lambda *a: None
+from ui.upload import upload_panel
 from ui.workspace import Workspace
 
 Upload = Literal["customers", "sites", "area"]
@@ -33,8 +31,10 @@ def show_heading(workspace: Workspace) -> None:
             st.badge("Edited", color="gray", help="Kept in this browser, but not under a name.")
 
 
-def dialog_button(label: str, icon: str, dialog: str) -> None:
-    st.button(label, icon=f":material/{icon}:", on_click=_set_dialog, args=(dialog,))
+def dialog_button(
+    label: str, icon: str, dialog: str, width: Literal["content", "stretch"] = "content"
+) -> None:
+    st.button(label, icon=f":material/{icon}:", on_click=_set_dialog, args=(dialog,), width=width)
 
 
 def show_uploads(workspace: Workspace) -> None:
@@ -70,6 +70,7 @@ def show_dialog(workspace: Workspace) -> None:
     dialogs = {
         "open": ("Open a scenario", 620, scenario_library),
         "save": ("Save the scenario", 480, save_form),
+        "options": ("MFC options", 960, _edit_options),
     }
     if (name := st.session_state.get(_DIALOG)) is None:
         return
@@ -86,6 +87,11 @@ def show_dialog(workspace: Workspace) -> None:
 
 def _set_dialog(name: str | None) -> None:
     st.session_state[_DIALOG] = name
+
+
+def _edit_options(workspace: Workspace) -> bool:
+    option_table(editing_of(workspace))
+    return st.button("Done", type="primary")
 
 
 def _report_file(plan: Plan, name: str) -> bytes:

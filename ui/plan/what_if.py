@@ -6,12 +6,13 @@ import pandas as pd
 import streamlit as st
 
 from engine.geo.demand import resample
+from engine.geo.osm import has_streets
 from engine.model.scenario import Scenario
 from engine.model.settings import LUNCH_AND_EVENING_PEAKS, Slider, about
 from ui.navigation import page
 from ui.plan.controls import Controls, stops_of
 from ui.plan.rent import AS_LISTED, with_rent
-from ui.text import money, number, plain
+from ui.plan.toolbar import dialog_button
 from ui.workspace import Workspace
 
 ORDER_COUNTS = (
@@ -60,8 +61,7 @@ def show_what_if(workspace: Workspace) -> None:
         with st.expander("Warehouse and currency"):
             _warehouse(controls)
             _currency(controls)
-        with st.expander("MFC options"):
-            _options(workspace.scenario)
+        dialog_button("MFC options", "table", "options", width="stretch")
 
 
 def _order_count(controls: Controls) -> None:
@@ -151,19 +151,20 @@ def _profile(controls: Controls) -> None:
 
 def _travel(controls: Controls) -> None:
     scenario = controls.workspace.scenario
+    at_hand = has_streets(scenario)
     on_streets = scenario.settings.travel == "streets"
     with st.container(gap=None, key="travel_switch"):
         st.toggle(
             "Ride on streets",
             help="Off: straight lines, which ignore rivers, railways and one-way streets.",
-            disabled=scenario.streets is None and not on_streets,
+            disabled=not at_hand and not on_streets,
             **controls.bound(
                 "travel",
                 on_streets,
                 lambda on: controls.setter("travel")("streets" if on else "straight"),
             ),
         )
-        if scenario.streets is None:
+        if not at_hand:
             help_text = "Download the streets or upload an extract, on the Area and sites page."
             st.page_link(
                 page("area"), label=":small[:primary[Get the streets first]]", help=help_text
@@ -213,11 +214,3 @@ def _currency(controls: Controls) -> None:
     currency = controls.workspace.scenario.settings.currency
     bound = controls.bound("currency", currency, controls.setter("currency"))
     st.text_input("Currency", help=about("currency").help, **bound)
-
-
-def _options(scenario: Scenario) -> None:
-    for option in scenario.settings.options:
-        rent = money(option.fixed_cost, scenario.settings.currency)
-        facts = f"{number(option.capacity)} orders for {rent} a day"
-        st.caption(f"**{plain(option.name)}**: {plain(facts)}")
-    st.page_link(page("area"), label="Edit the options", icon=":material/edit:")

@@ -1,0 +1,123 @@
+"""Work in progress across tabs, visitors and restarts."""
+
+import os
+import signal
+import sys
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from engine.geo.examples import example
+from tests.cases import tiny
+from tests.dashboard import Server, button, slider, wait_until_idle
+from ui.navigation import PAGES
+
+expect = pytest.importorskip("playwright.sync_api").expect
+SKETCH = replace(tiny(), sites=())
+"""It has sliders, and no map to wait for."""
+
+
+def shows_lead_time(page, minutes):
+    expect(slider(page, "Lead time")).to_have_attribute("aria-valuetext", f"{minutes} min")
+
+
+def raise_lead_time(page, to_minutes):
+    before = page.url
+    slider(page, "Lead time").press("ArrowRight")
+    shows_lead_time(page, to_minutes)
+    page.wait_for_function("before => location.href !== before", arg=before)
+
+
+def live_processes():
+    """The parent of each process that has not ended."""
+    parents = {}
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        with suppress(OSError):
+            state, parent = stat.read_text().rpartition(")")[2].split()[:2]
+            if state != "Z":
+                parents[int(stat.parent.name)] = int(parent)
+    return parents
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 120
+    while not (answer := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+    return answer
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_every_page_opens_from_a_cold_deep_link(tmp_path, page, name):
+    with Server(tmp_path) as server:
+        page.goto(server.link(tiny(), name))
+        expect(page).to_have_title(f"{PAGES[name][0]} · MFC Planner")
+        expect(page.get_by_test_id("stTopNavLink")).to_have_count(len(PAGES))
+        expect(page.get_by_test_id("stMain").get_by_role("heading").first).to_be_visible()
+        wait_until_idle(page)
+        expect(page.get_by_role("dialog")).to_be_hidden()  # "Page not found" is one.
+
+
+def test_five_visitors_keep_their_own_work_through_a_restart(tmp_path, visitors):
+    with Server(tmp_path) as server:
+        pages = {minutes: visitors.new(1024, 768) for minutes in (15, 25, 35, 45, 55)}
+        for minutes, page in pages.items():
+            page.goto(server.link(SKETCH.with_settings(lead_time_min=minutes - 5)))
+        for minutes, page in pages.items():
+            shows_lead_time(page, minutes - 5)
+            raise_lead_time(page, minutes)
+            wait_until_idle(page)
+        server.kill()
+        for page in pages.values():
+            page.goto("about:blank")
+        server.start()
+        for page in pages.values():
+            page.goto(server.url)
+        for minutes, page in pages.items():
+            shows_lead_time(page, minutes)
+
+
+def test_a_second_tab_gets_a_copy_only_when_it_asks(server, page):
+    page.goto(server.link(SKETCH))
+    raise_lead_time(page, 65)
+    wait_until_idle(page)
+    second = page.context.new_page()
+    second.goto(server.url)
+    shows_lead_time(second, 60)
+    button(second, "Open a copy here").click()
+    shows_lead_time(second, 65)
+    wait_until_idle(second)
+    raise_lead_time(second, 70)
+    page.reload()
+    shows_lead_time(page, 65)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+def test_killing_the_server_in_mid_solve_loses_nothing_and_leaves_nothing(tmp_path, page):
+    (scratch := tmp_path / "scratch").mkdir()
+    with Server(tmp_path / "home", {"TMPDIR": str(scratch)}) as server:
+
+        def halted_solver():
+            """Halted, it cannot end by itself and so pass the test."""
+            for pid, parent in live_processes().items():
+                with suppress(OSError):
+                    if (
+                        parent == server.process.pid
+                        and "cbc" in Path(f"/proc/{pid}/comm").read_text()
+                    ):
+                        os.kill(pid, signal.SIGSTOP)
+                        return pid
+            return None
+
+        page.goto(server.link(replace(example("munich"), method="paper")))
+        raise_lead_time(page, 65)
+        solver = eventually(halted_solver)
+        server.kill()
+        eventually(lambda: solver not in live_processes())
+        assert list(scratch.iterdir()) == []
+        server.start()
+        page.reload()
+        shows_lead_time(page, 65)
