@@ -25,6 +25,8 @@ _LABELS = {
     "area": ("Area file", "One or more polygons."),
 }
 _FORMATS = "CSV, Excel, GeoJSON, GeoPackage, KML, or a shapefile: zipped, or its parts together."
+# The popover that holds the uploader would stay on top of the dialog.
+_HIDE_POPOVERS = "<style>[data-testid='stPopoverBody'] { display: none }</style>"
 _MAP_HEIGHT_PX = 340
 _ROWS_SHOWN = 200
 
@@ -73,6 +75,7 @@ def upload_panel(kind: Kind, scenario: Scenario, key: str) -> Scenario | None:
 
 
 def _review(upload: Upload, slot: str) -> None:
+    st.html(_HIDE_POPOVERS)
     with st.spinner("Reading the file"):
         outcome = upload.outcome
     with st.container():
@@ -86,6 +89,8 @@ def _review(upload: Upload, slot: str) -> None:
             _show_understood(upload, outcome)
         with right:
             show_pickers(upload)
+            if outcome.scenario is not None:
+                _show_content(outcome.reading)
     with st.container(horizontal=True, horizontal_alignment="right"):
         if st.button("Cancel", key="upload_cancel"):
             st.session_state.pop(slot, None)
@@ -103,12 +108,13 @@ def _show_understood(upload: Upload, outcome: Outcome) -> None:
             st.caption(f"The first rows of {plain(reading.name)}")
             _show_rows(reading.table.cells.head(8))
         return
-    st.markdown(f"**{_headline(upload.kind, scenario)}** from {plain(reading.name)}")
+    left_out = sum(map(len, reading.left_out.values()))
+    flag = f" :orange-badge[{counted(left_out, 'row')} left out]" if left_out else ""
+    st.markdown(f"**{_headline(upload.kind, scenario)}** from {plain(reading.name)}{flag}")
     _show_map(upload, outcome, scenario)
     notes = [remark.text for remark in reading.remarks] + outcome.notes
     if notes:
         st.caption("\n".join(f"- {plain(note)}" for note in notes))
-    _show_left_out(reading)
 
 
 def _headline(kind: Kind, scenario: Scenario) -> str:
@@ -131,7 +137,7 @@ def _show_map(upload: Upload, outcome: Outcome, scenario: Scenario) -> None:
             "orders",
             maps.positions(orders.lon[drawn], orders.lat[drawn], box),
             rgba(colour, 190),
-            1.5 if len(drawn) > 500 else 3.5,
+            3.5 if len(drawn) < 500 and upload.kind == "customers" else 1.5,
         ),
         maps.point_layer("outside", maps.positions(*beyond.T, box), rgba(LATE, 190), 2),
         *maps.area_layers(scenario),
@@ -166,19 +172,22 @@ def _site_layer(scenario: Scenario, box: Box) -> pdk.Layer:
             scenario.sites, maps.positions(*scenario.site_positions, box), strict=True
         )
     ]
-    look = {"get_fill_color": rgba(ACCENT), "get_radius": 5, "radius_units": "pixels"}
+    look = {"get_fill_color": rgba(ACCENT), "get_radius": 6, "radius_units": "pixels"}
     return maps.layer(
         "ScatterplotLayer", "sites", rows, get_position="@@=at", pickable=True, **look
     )
 
 
-def _show_left_out(reading: Reading) -> None:
+def _show_content(reading: Reading) -> None:
+    assert reading.table is not None
+    with st.expander("The first rows of the file", expanded=reading.kind == "area"):
+        _show_rows(reading.table.cells.head(5))
     reasons = {row: reason for reason, rows in reading.left_out.items() for row in rows}
-    if not reasons or reading.table is None:
+    if not reasons:
         return
-    with st.expander(f"{counted(len(reasons), 'row')} left out", icon=":material/warning:"):
+    with st.expander("The rows that are left out", icon=":material/warning:"):
         for reason, rows in reading.left_out.items():
-            st.text(f"Left out {reason}: {row_list(rows)}.")
+            st.caption(f"Left out {reason}: {row_list(rows)}.")
         headers = list(dict.fromkeys([*reading.columns.values(), *reading.headers]))
         _show_rows(reading.table.cells.loc[sorted(reasons)[:_ROWS_SHOWN], headers])
 

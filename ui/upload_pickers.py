@@ -7,7 +7,7 @@ from typing import Any
 import streamlit as st
 
 from engine.files.reader.days import BUSIEST, TYPICAL
-from engine.files.reader.reading import COLUMN_FIELDS, FILE_FIELDS, Question
+from engine.files.reader.reading import COLUMN_FIELDS, FILE_FIELDS, POSITION_FIELDS, Question
 from engine.files.reader.times import TIME_UNITS
 from engine.files.text import ENCODINGS
 from engine.model.limits import MAX_ORDERS
@@ -33,7 +33,6 @@ _COLUMNS = {
     "fixed_cost": ("Fixed cost", "A day's rent of a real property. It needs a capacity too."),
     "capacity": ("Capacity", "The orders a day that a real property can pick."),
 }
-_AUTOMATIC = {"": "Automatic"}
 _SPELLINGS = {
     "decimal": ("Decimal mark", {"point": "Point: 1,200.5", "comma": "Comma: 1.200,5"}),
     "date_order": ("Dates", {"dmy": "Day first", "mdy": "Month first"}),
@@ -64,19 +63,17 @@ def show_pickers(upload: Upload) -> None:
     if reading.table is None:
         return
     _show_scope(upload)
-    has_own_shapes = reading.table.shapes is not None and not reading.columns.keys() & {
-        "lon",
-        "lat",
-    }
-    topics = list(COLUMN_FIELDS[upload.kind] if reading.columns or has_own_shapes else ())
-    if not has_own_shapes or upload.outcome.scenario is None:
-        topics = ["lon", "lat", "position", *topics]
+    error = upload.outcome.error
+    at_stake = error.topic if isinstance(error, Question) else None
+    has_own_shapes = reading.table.shapes is not None and "lon" not in reading.columns
+    topics = [] if has_own_shapes and error is None else list(POSITION_FIELDS)
+    if at_stake not in (*POSITION_FIELDS, "crs", "swap"):
+        topics += COLUMN_FIELDS[upload.kind]
     for start in range(0, len(topics), 3):
         for place, topic in zip(st.columns(3), topics[start : start + 3], strict=False):
             with place:
                 _column_picker(upload, topic)
-    error = upload.outcome.error
-    is_asked = isinstance(error, Question) and error.topic in ("crs", "timezone")
+    is_asked = at_stake in ("crs", "timezone")
     with st.expander("Coordinate system and formats", expanded=is_asked or "crs" in upload.choices):
         _show_formats(upload)
 
@@ -107,9 +104,9 @@ def _show_scope(upload: Upload) -> None:
 
 def _column_picker(upload: Upload, topic: str) -> None:
     reading, (label, tip) = upload.outcome.reading, _COLUMNS[topic]
-    headers = {"": "None", **{header: header for header in reading.headers}}
+    headers = {header: header for header in reading.headers}
     current = reading.columns.get(topic, upload.choices.get(topic, ""))
-    _select(upload, topic, label, headers, current, tip)
+    _select(upload, topic, label, headers, current, tip, empty="No column")
 
 
 def _show_formats(upload: Upload) -> None:
@@ -129,7 +126,7 @@ def _show_formats(upload: Upload) -> None:
         for place, topic in zip(st.columns(2), topics[start : start + 2], strict=False):
             label, options = spellings[topic]
             with place:
-                _select(upload, topic, label, _AUTOMATIC | options, chosen.get(topic, ""))
+                _select(upload, topic, label, options, chosen.get(topic), empty="Automatic")
 
 
 def _select(
@@ -139,9 +136,12 @@ def _select(
     options: Mapping[str, str],
     current: str | None,
     tip: str | None = None,
+    empty: str = "Choose",
 ) -> None:
     bound = _bound(upload, topic, current if current in options else None)
-    st.selectbox(label, list(options), None, options.__getitem__, help=tip, **bound)
+    st.selectbox(
+        label, list(options), None, options.__getitem__, help=tip, placeholder=empty, **bound
+    )
 
 
 def _bound(

@@ -55,6 +55,8 @@ def coordinate_pairs(headers: Sequence[str]) -> list[Pair]:
         [h for h in headers if h not in paired and set(words(h)) & set(own) and not has(h, other)]
         for own, other in ((_LON, _LAT), (_LAT, _LON))
     )
+    lons = [header for header in lons if key(header) in _LON] or lons
+    lats = [header for header in lats if key(header) in _LAT] or lats
     if len(lons) == len(lats) == 1:
         pairs.append(Pair(lons[0], lats[0], True))
         paired |= {*lons, *lats}

@@ -47,6 +47,16 @@ _ODD_SPELLING = re.compile(
 _MOST_JSON_VALUES = 8 * (limits.MAX_ORDERS + limits.MAX_DEMAND_POINTS) + 1_000_000
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'"[]{}'))
 _CHUNK = 1 << 20
+_STRAY_BYTES = "mfc-planner-stray-bytes"
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    """A few stray bytes in UTF-8 are usually letters pasted from a Windows program."""
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(_STRAY_BYTES, _as_western)
 
 
 def as_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str | None]:
@@ -66,7 +76,8 @@ def as_utf8(data: bytes, encoding: str | None = None) -> tuple[bytes, str | None
         data.decode()
     except UnicodeDecodeError:
         chosen = encoding or guess_encoding(data)
-        return data.decode(chosen, errors="replace").encode(errors="replace"), chosen
+        faults = _STRAY_BYTES if chosen == "utf-8" else "replace"
+        return data.decode(chosen, errors=faults).encode(errors="replace"), chosen
     return data, None
 
 
@@ -83,12 +94,10 @@ def guess_encoding(data: bytes) -> str:
     """The likeliest encoding of text that is not valid UTF-8."""
     sample = b" ".join(islice(_words_beyond_ascii(data), 2000))
     as_unicode = sample.decode(errors="replace")
-    if sum(sign > "\x7f" for sign in as_unicode) > 4 * as_unicode.count("\ufffd"):
+    if sum(sign > "\x7f" for sign in as_unicode) > 2 * as_unicode.count("\ufffd"):
         return "utf-8"
     # Statistics fail on the few accents of a Latin-script table, so judge those by spelling.
-    oddities = {
-        name: len(_ODD_SPELLING.findall(sample.decode(name, errors="replace"))) for name in _LATIN
-    }
+    oddities = {name: _oddities(sample.decode(name, errors="replace")) for name in _LATIN}
     latin = min(oddities, key=oddities.__getitem__)
     words = len(sample.split())
     if oddities[latin] <= words / 5 and len(re.findall(rb"[\x80-\xff]{3}", sample)) <= words / 5:
@@ -101,6 +110,12 @@ def guess_encoding(data: bytes) -> str:
     return latin if best is None else codecs.lookup(best.encoding).name
 
 
+def _oddities(text: str) -> int:
+    # No language writes both kinds of letter, but Czech or Croatian misread as Western does.
+    mixed = re.search("[šžŠŽ]", text) and re.search("[øìèùòæÈ]", text)
+    return len(_ODD_SPELLING.findall(text)) + bool(mixed)
+
+
 def _words_beyond_ascii(data: bytes) -> Iterator[bytes]:
     for word in re.finditer(rb"[@-~]{0,30}[\x80-\xff][@-~\x80-\xff]{0,200}", data[:5_000_000]):
         yield word[0]
@@ -111,6 +126,11 @@ def parse_json(utf8: bytes, name: str) -> Any:
     cure = "Check that it is the right file."
     limits.check_limit(_depth(utf8), limits.MAX_JSON_DEPTH, f"levels of nesting in {name}", cure)
     limits.check_limit(utf8.count(b","), _MOST_JSON_VALUES, f"values in {name}", "Use fewer rows.")
+    # Each corner is a list. Half as many again leaves room for the lists of rings and parts.
+    shapes = utf8.count(b'"coordinates"')
+    if shapes and (corners := utf8.count(b"[") / shapes) > 1.5 * limits.MAX_POLYGON_CORNERS:
+        what = f"corners in {name}"
+        limits.check_limit(corners, limits.MAX_POLYGON_CORNERS, what, "Simplify the area.")
     try:
         return json.loads(utf8.decode(), strict=False)
     except json.JSONDecodeError as error:

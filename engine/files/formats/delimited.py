@@ -105,7 +105,13 @@ def _fit(name: str, sample: bytes, separator: str) -> tuple[bool, bool, float]:
     if width < 2:
         return False, separator != " ", 0
     evenness = alike / max(widths.total(), 1) + (len(header) == width)
-    named = bool(coordinate_pairs(header)) and (separator != " " or len(header) == width)
+    named = bool(coordinate_pairs(header)) and (separator != " " or width - len(header) in (0, 1))
+    # A comma inside 'lat, lon' can split as evenly as the real separator beside it.
+    stronger = _SEPARATORS[: _SEPARATORS.index(separator)]
+    if any(
+        all(sign in "".join(row) for row in (header, *head[start : start + 3])) for sign in stronger
+    ):
+        return False, False, 0
     return named, separator != " ", round(evenness, 1)
 
 

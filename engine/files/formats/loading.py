@@ -126,7 +126,7 @@ def _text_tables(source: Source, encoding: str | None) -> list[Table]:
         if not re.search(rb"<(\w+:)?(kml|Placemark|Document|Folder)\b", head):
             raise InputError(f"{name} is a web page or XML, but not KML. {_FORMATS}")
         tables = read_kml(name, utf8)
-    elif re.match(rb"\x1e?\{|\[\s*[\[{\]]", head):
+    elif re.match(rb"\x1e?\{|\[\s*[\[{\]]", head) or ("json" in source.suffix and b"{" in head):
         tables = read_json(name, utf8)
     else:
         tables = [read_delimited(name, utf8)]

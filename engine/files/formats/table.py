@@ -6,7 +6,7 @@ import re
 import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -28,7 +28,10 @@ MOST_COLUMNS = 2_000
 MOST_CELLS = 60_000_000
 UNNAMED = "Column "
 _CELLS_AT_ONCE = 400_000
-_LIKE_A_POSITION = re.compile(r"\d[.,]\d{3}|\d°|^-?\d{6,}$|(?i:point|polygon) ?z? ?\(")
+_LIKE_A_POSITION = re.compile(
+    r"\d[.,]\d{3}|\d°|^-?\d{6,}$|(?i:point|polygon|linestring) ?z? ?\(+-?\d"
+)
+_NUMBER = re.compile(r" *-?\d+([.,]\d+)? *")
 
 
 @dataclass(frozen=True)
@@ -116,18 +119,30 @@ def find_header(head: Sequence[Sequence[str]]) -> tuple[int, Sequence[str]]:
         return len(head), ()
     usual = statistics.median_high(list(filled.values())[len(filled) // 2 :])
     wide = [at for at, count in filled.items() if count > usual / 2]
-    data = next((at for at in wide if any(_LIKE_A_POSITION.search(c) for c in head[at])), None)
-    above = [at for at in filled if data is None or at < data]
-    named = [at for at in above if coordinate_pairs(head[at])]
+    is_data = {at: any(map(_LIKE_A_POSITION.search, head[at])) for at in filled}
+    data = next((at for at in wide if is_data[at]), None)
+    named = {at: fit for at in filled if not is_data[at] and (fit := _names_axes(head[at]))}
+    titles = [at for at in wide if at < (data or 0) and not any(map(str.isdigit, head[at]))]
     if named:
-        at = max(named, key=lambda at: (filled[at], at))
+        # A title can mention the axes too, but no numbers follow it.
+        below = dict(pairwise(filled))
+        leads = {at: at in below and any(map(_NUMBER.fullmatch, head[below[at]])) for at in named}
+        at = max(named, key=lambda at: (named[at], at in wide, leads[at], -at))
     elif data is None:
         at = wide[0]
-    elif titles := [at for at in above if at in wide and not any(map(str.isdigit, head[at]))]:
+    elif titles:
         at = max(titles, key=lambda at: (filled[at] >= usual, -at))
     else:
         return data, ()
     return at + 1, head[at]
+
+
+def _names_axes(row: Sequence[str]) -> int:
+    """2 for a header with longitude and latitude, 1 for one with the likes of X and Y, else 0."""
+    pairs = coordinate_pairs(row)
+    if any(pair.in_degrees for pair in pairs):
+        return 2
+    return int(bool(pairs) and not any(map(_NUMBER.fullmatch, row)))
 
 
 def _is_filled(cell: str) -> bool:

@@ -16,7 +16,7 @@ _GROUPED = re.compile(r"([-+]?\d{1,3}([.,' ])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+
 _PART = r"\d+(?:[.,]\d+)?"
 _SEXAGESIMAL = re.compile(
     rf"(?P<before>[NSEWOL])? ?(?P<sign>[-+])? ?(?P<degrees>{_PART})"
-    rf"(?:(?: ?(?:°|DEG|D|:|-) ?| )(?:(?P<minutes>{_PART})"
+    rf"(?:(?: ?(?:°|DEG|D|:|-(?=\d)) ?| )(?:(?P<minutes>{_PART})"
     rf"(?:(?: ?(?:'|M|:|-) ?| )(?:(?P<seconds>{_PART}) ?(?:\"|'')?)?)?)?)? ?(?P<after>[NSEWOL])?"
 )
 _SPLITS = (
@@ -61,6 +61,7 @@ def read_pairs(texts: Texts, o_means: str) -> tuple[Floats, Floats, bool]:
 
 def coordinate(text: str, o_means: str) -> Coordinate:
     spelled = _spelled(text).removeprefix("'")
+    spelled = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+) ?-$", r"-\1\2", spelled)  # As in accounts.
     if re.fullmatch(rf"{_DECIMAL}'?", spelled):
         return Coordinate(float(spelled.rstrip("'").replace(",", ".")))
     if (grouped := _GROUPED.fullmatch(spelled)) is not None:

@@ -151,16 +151,18 @@ def _which_system(reading: Reading, layout: Layout, x: Floats, y: Floats) -> Que
     if reading.near is not None:
         for a, b, swap in ((east, north, {}), (north, east, {"swap": "yes"})):
             for code, name in systems_that_fit(a, b, *reading.near.centre).items():
-                answers[f"{name} ({code}), which fits the scenario"] = {"crs": code, **swap}
+                answers[f"{name} ({code})"] = {"crs": code, **swap}
             if answers:
                 break
-    answers["Another system, by its EPSG code"] = {"crs": "EPSG:CODE"}
-    answers["Millionths of a degree"] = {"crs": MICRODEGREES}
+    hint = " The systems named here would put them near the rest of the scenario." * bool(answers)
+    answers["Any system, by its EPSG code"] = {"crs": "EPSG:CODE"}
+    if not (x % 1).any():
+        answers["Millionths of a degree"] = {"crs": MICRODEGREES}
     return Question(
         reading,
         "crs",
         f"The numbers in {layout.label}, such as {x[0]:.10g} and {y[0]:.10g}, are not degrees of "
         "longitude and latitude. They look projected, and the file names no known coordinate "
-        "system (CRS). Which is it?",
+        f"system (CRS). Which is it?{hint}",
         answers,
     )

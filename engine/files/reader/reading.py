@@ -111,7 +111,7 @@ class Reading:
 
     def column(self, topic: str, synonyms: Iterable[str] | None = None) -> str | None:
         """The header that holds a field, chosen or else guessed. It is noted in `columns`."""
-        header = self.chosen_column(topic)
+        header = self.columns.get(topic) or self.chosen_column(topic)
         if header is None:
             chosen = {match(self.choices[name], self.headers) for name in self._column_choices()}
             free = {known.key(h): h for h in reversed(self.unused_headers()) if h not in chosen}

@@ -19,6 +19,7 @@ from engine.model.sites import Site, with_unique_names
 
 STATUSES = ("candidate", "open", "closed")
 _LONGEST_NAME = 290
+_CONTROLS = r"\x1b\[[0-9;]*m|[\x00-\x1f\x7f]"
 _REPORT_HEADERS = {"site_id", "option", "replenishment_cost", "capacity", "fixed_cost"}
 
 
@@ -61,7 +62,8 @@ def _names(reading: Reading, found: Located) -> list[str] | None:
     if header is None:
         return None
     reading.columns["name"] = header
-    return [" ".join(unguarded(text).split())[:_LONGEST_NAME] for text in found.cells[header]]
+    texts = found.cells[header].map(unguarded).str.replace(_CONTROLS, " ", regex=True)
+    return [" ".join(text.split())[:_LONGEST_NAME] for text in texts]
 
 
 def _amounts(reading: Reading, found: Located, topic: str) -> list[float | None] | None:

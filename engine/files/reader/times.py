@@ -73,7 +73,8 @@ def _column(reading: Reading, topic: str, texts: Texts) -> tuple[Floats, Floats,
     given = (distinct != "").to_numpy()
     is_number = distinct.str.fullmatch(r"[0-9]{1,19}([.,][0-9]+)?([eE][-+]?[0-9]{1,2})?").to_numpy()
     is_number = (
-        is_number & ~distinct.str.fullmatch(r"(19|20)[0-9]{2}[01][0-9][0-3][0-9]").to_numpy()
+        is_number
+        & ~distinct.str.fullmatch(r"(19|20)[0-9]{2}[01][0-9][0-3][0-9]([0-9]{6})?").to_numpy()
     )
     values = np.full((3, len(distinct)), np.nan)
     if is_number.any():
@@ -101,7 +102,7 @@ def _column(reading: Reading, topic: str, texts: Texts) -> tuple[Floats, Floats,
 
 def _written(text: str) -> _Written:
     spelled = text[:80].upper() if text.isascii() else plain_signs(text[:80]).upper()
-    spelled = re.sub(r"(?<=^\d{8}T)(\d\d)(\d\d)(\d\d)", r"\1:\2:\3", spelled.strip("'"))
+    spelled = re.sub(r"(?<=^\d{8})T?(\d\d)(\d\d)(\d\d)", r" \1:\2:\3", spelled.strip("'"))
     clock = next((c for c in _CLOCK.finditer(spelled) if _is_clock(c, spelled)), None)
     if clock is None:
         return _Written(spelled, np.nan, np.nan)
