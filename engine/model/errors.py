@@ -3,6 +3,8 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_MOST_LISTED = 30
+
 
 class PlannerError(Exception):
     """Base of every error that MFC Planner raises on purpose."""
@@ -22,8 +24,10 @@ class CancelledError(PlannerError):
 
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> str:
     """Say that `name` is no known `kind`, and offer the nearest valid one."""
-    names = list(valid)
-    nearest = get_close_matches(name.lower(), names, n=1, cutoff=0.5)
+    names = {known.casefold(): known for known in valid}
+    nearest = get_close_matches(name.casefold(), names, n=1, cutoff=0.5)
     if nearest:
-        return f"Unknown {kind} '{name}'. Did you mean '{nearest[0]}'?"
-    return f"Unknown {kind} '{name}'. Choose from: {', '.join(names)}."
+        return f"Unknown {kind} '{name}'. Did you mean '{names[nearest[0]]}'?"
+    listed = ", ".join(list(names.values())[:_MOST_LISTED])
+    more = " and others" if len(names) > _MOST_LISTED else ""
+    return f"Unknown {kind} '{name}'. Choose from: {listed}{more}."

@@ -57,7 +57,7 @@ def evaluate(problem: Problem, solution: Solution) -> Evaluation:
     leg_km[first] = problem.travel.out_km[stops[first], tour_site]
     return_km = problem.travel.back_km[stops[last], tour_site]
     _require(bool((leg_km < NO_LEG_KM / 2).all()), "a tour uses a leg of unknown length")
-    tour_km = _sums(stop_tour, leg_km, len(tour_site)) + return_km
+    tour_km = sums_by(stop_tour, leg_km, len(tour_site)) + return_km
 
     ready_min = np.zeros(len(tour_site))
     np.maximum.at(ready_min, stop_tour, problem.placed_min[stops] + problem.preparation_min)
@@ -71,10 +71,10 @@ def evaluate(problem: Problem, solution: Solution) -> Evaluation:
     late_min = np.maximum(arrival_min - problem.lead_min, 0.0)
 
     sites = len(solution.option)
-    picked_volume = _sums(stop_site, problem.picking_volume[stops], sites)
+    picked_volume = sums_by(stop_site, problem.picking_volume[stops], sites)
     _check_tours(problem, solution, stop_tour)
     _check_sites(problem, solution, picked_volume)
-    picking_cost = _sums(stop_site, problem.picking_cost[stops], sites)
+    picking_cost = sums_by(stop_site, problem.picking_cost[stops], sites)
     unserved = len(problem.volume) - len(stops)
     return Evaluation(
         stop_tour=stop_tour,
@@ -89,8 +89,8 @@ def evaluate(problem: Problem, solution: Solution) -> Evaluation:
             "fixed": of_option(problem.fixed_cost, solution.option),
             "replenishment": of_option(problem.replenishment_cost, solution.option),
             "processing": picking_cost * of_option(problem.processing_factor, solution.option),
-            "transport": _sums(tour_site, tour_km * problem.km_cost + problem.tour_cost, sites),
-            "lateness": _sums(stop_site, late_min * problem.late_cost, sites),
+            "transport": sums_by(tour_site, tour_km * problem.km_cost + problem.tour_cost, sites),
+            "lateness": sums_by(stop_site, late_min * problem.late_cost, sites),
         },
         unserved_cost=unserved * problem.unserved_cost if unserved else 0.0,
     )
@@ -101,7 +101,7 @@ def of_option(table: Floats, option: Ints) -> Floats:
     return np.where(option == CLOSED, 0.0, table[np.arange(len(option)), option])
 
 
-def _sums(group: Ints, values: Floats, groups: int) -> Floats:
+def sums_by(group: Ints, values: Floats, groups: int) -> Floats:
     return np.bincount(group, weights=values, minlength=groups).astype(np.float64)
 
 
@@ -110,7 +110,7 @@ def _check_tours(problem: Problem, solution: Solution, stop_tour: Ints) -> None:
     visits = np.bincount(stops, minlength=len(problem.volume))
     _require(bool((visits <= 1).all()), "an order is delivered twice")
     _require(bool(visits.all()) or math.isfinite(problem.unserved_cost), "an order is on no tour")
-    loads = _sums(stop_tour, problem.volume[stops], len(solution.tour_site))
+    loads = sums_by(stop_tour, problem.volume[stops], len(solution.tour_site))
     _require(bool((loads <= problem.vehicle_capacity + 5 * SLACK).all()), "a vehicle is overfull")
     _require(bool((solution.option[stop_site] != CLOSED).all()), "a closed site serves orders")
     _require(bool(problem.reachable[stops, stop_site].all()), "an order is too far from its site")

@@ -1,7 +1,7 @@
 """A day's orders, and the demand from which fresh ones are drawn."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -43,6 +43,17 @@ def _optional_column(name: str, values: ArrayLike | None, rows: int) -> Floats |
     return None if values is None else _column(name, values, rows)
 
 
+def _id_column(ids: Iterable[object], rows: int) -> NDArray[np.object_]:
+    names = np.array(list(map(str, ids)), dtype=object)
+    if len(names) != rows:
+        raise InputError(f"There are {len(names):,} order ids for {rows:,} orders.")
+    if len(set(names)) < rows:
+        twice = Counter(names).most_common(1)[0][0]
+        raise InputError(f"The order_id '{twice}' stands twice. Give each order its own.")
+    names.flags.writeable = False
+    return names
+
+
 class _Columns:
     lon: Floats
 
@@ -74,7 +85,7 @@ class Orders(_Columns):
         lon: ArrayLike,
         lat: ArrayLike,
         *,
-        ids: Sequence[object] | NDArray[Any] | None = None,
+        ids: Iterable[object] | None = None,
         items: ArrayLike = DEFAULT_ITEMS,
         volume: ArrayLike = 1,
         picking_volume: ArrayLike = 1,
@@ -83,15 +94,8 @@ class Orders(_Columns):
         """Validated orders at the given positions, numbered from 1 unless `ids` are given."""
         rows = int(np.size(lon))
         check_limit(rows, MAX_ORDERS, "orders", "Plan one day, or draw a sample.")
-        names = np.array(list(map(str, range(1, rows + 1) if ids is None else ids)), dtype=object)
-        if len(names) != rows:
-            raise InputError(f"There are {len(names):,} order ids for {rows:,} orders.")
-        if len(set(names)) < rows:
-            twice = Counter(names).most_common(1)[0][0]
-            raise InputError(f"The order_id '{twice}' stands twice. Give each order its own.")
-        names.flags.writeable = False
         return cls(
-            names,
+            _id_column(range(1, rows + 1) if ids is None else ids, rows),
             _column("lon", lon, rows),
             _column("lat", lat, rows),
             _column("items", items, rows),
@@ -121,6 +125,7 @@ class Demand(_Columns):
     volume: Floats
     picking_volume: Floats
     time_min: Floats | None
+    ids: NDArray[np.object_] | None
 
     @classmethod
     def at(
@@ -128,6 +133,7 @@ class Demand(_Columns):
         lon: ArrayLike,
         lat: ArrayLike,
         *,
+        ids: Iterable[object] | None = None,
         weight: ArrayLike = 1,
         spread_km: ArrayLike = 0,
         items: ArrayLike | None = None,
@@ -146,14 +152,13 @@ class Demand(_Columns):
             _column("volume", volume, rows),
             _column("picking_volume", picking_volume, rows),
             _optional_column("time_min", time_min, rows),
+            None if ids is None else _id_column(ids, rows),
         )
 
     @classmethod
     def like(cls, orders: Orders) -> "Demand":
-        """Demand that repeats the places, baskets and times of `orders`."""
-        columns = {field.name: getattr(orders, field.name) for field in fields(orders)}
-        del columns["ids"]
-        return cls.at(**columns)
+        """Demand that repeats the places, ids, baskets and times of `orders`."""
+        return cls.at(**{field.name: getattr(orders, field.name) for field in fields(orders)})
 
     def take(self, rows: NDArray[Any]) -> "Demand":
         return Demand(*_rows_of(self, rows))

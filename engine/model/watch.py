@@ -1,7 +1,9 @@
 """How long work tells its progress and hears that it should stop."""
 
+import math
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from threading import Event
 
 from engine.model.errors import CancelledError
@@ -14,10 +16,16 @@ Progress = Callable[[str, float], None]
 class Watch:
     progress: Progress | None = None
     cancel: Event | None = None
+    deadline: float = math.inf  # on the monotonic clock
 
     @property
     def cancelled(self) -> bool:
         return self.cancel is not None and self.cancel.is_set()
+
+    @property
+    def hurried(self) -> bool:
+        """Whether work that only improves a result should stop now."""
+        return self.cancelled or time.monotonic() >= self.deadline
 
     def tell(self, doing: str, share: float) -> None:
         if self.progress is not None:
@@ -31,7 +39,7 @@ class Watch:
 
     def part(self, start: float, end: float) -> "Watch":
         """A watch for one stage, whose shares fall between `start` and `end` of this one."""
-        return Watch(lambda doing, x: self.tell(doing, start + x * (end - start)), self.cancel)
+        return replace(self, progress=lambda doing, x: self.tell(doing, start + x * (end - start)))
 
 
 UNWATCHED = Watch()
