@@ -1,0 +1,70 @@
+"""Prices by distance from the site that know how few stops fit into a short promise.
+
+Forget directions. A tour still rides twice the radius of its farthest stop, and its p-th stop
+waits for the largest radius so far and for p - 1 services. A small linear program finds the
+highest rising price curve whose sum over any such tour stays within that tour's cost.
+"""
+
+import numpy as np
+
+from engine.model.arrays import Floats
+from engine.model.problem import Problem
+
+_EVEN_KNOTS = 24
+
+
+def radial_prices(
+    problem: Problem, stops: int, typical_km: Floats, farthest_km: float
+) -> tuple[Floats, Floats]:
+    """Knots and prices of a curve that is as high as it can be over `typical_km`."""
+    waited_min = problem.preparation_min + np.arange(stops) * problem.service_min
+    # With a knot wherever a stop turns late, what holds at the knots holds between them.
+    turns_late_km = (problem.lead_min - waited_min) / problem.min_per_km
+    usual_km = 1.5 * float(np.quantile(typical_km, 0.99))
+    knots = np.concatenate([np.linspace(0, usual_km, _EVEN_KNOTS), turns_late_km, [farthest_km]])
+    knots = np.unique(knots.clip(0, farthest_km))
+    late_min = np.maximum(waited_min[:, None] + knots * problem.min_per_km - problem.lead_min, 0)
+    late_cost = late_min * problem.late_cost
+    trip_cost = 2 * knots * problem.km_cost + problem.tour_cost
+    plain = trip_cost / stops + late_cost[0]
+    if not late_cost[-1, knots <= usual_km].any():
+        return knots, plain
+    # Not every order's nearest site opens, so longer distances count too.
+    spread_km = np.concatenate([typical_km, typical_km, 1.4 * typical_km])
+    place = np.interp(spread_km, knots, np.arange(len(knots)))
+    weight = np.bincount(place.round().astype(np.int64), minlength=len(knots)) / len(place)
+    price = _highest_curve(weight + 1e-4, plain, late_cost, trip_cost)
+    return knots, price - _overcharge(price, late_cost, trip_cost)
+
+
+def _highest_curve(weight: Floats, least: Floats, late_cost: Floats, trip_cost: Floats) -> Floats:
+    """Variables are the prices, then by stop and knot the most that a tour can have collected."""
+    from scipy import optimize, sparse
+
+    stops, knots = late_cost.shape
+    same, rising = sparse.identity(knots), -np.diff(np.eye(knots), axis=0)
+    collects = sparse.hstack(
+        [
+            sparse.kron(np.ones((stops, 1)), same),
+            sparse.kron(np.eye(stops, k=-1) - np.eye(stops), same),
+        ]
+    )
+    rises = sparse.kron(sparse.identity(stops + 1), rising)
+    lower = np.append(least, np.full(stops * knots, -np.inf))
+    upper = np.append(np.full(knots, np.inf), np.tile(trip_cost, stops))
+    result = optimize.linprog(
+        np.append(-weight, np.zeros(stops * knots)),
+        A_ub=sparse.vstack([collects, rises]),
+        b_ub=np.append(late_cost.ravel(), np.zeros(rises.shape[0])),
+        bounds=np.column_stack([lower, upper]),
+    )
+    return least if result.x is None else np.maximum.accumulate(result.x[:knots])
+
+
+def _overcharge(price: Floats, late_cost: Floats, trip_cost: Floats) -> float:
+    """The most by which the prices pass a tour's cost, so that no solver tolerance is trusted."""
+    collected, worst = np.zeros(len(price)), 0.0
+    for stop_late_cost in late_cost:
+        collected = np.maximum.accumulate(collected + price - stop_late_cost)
+        worst = max(worst, float((collected - trip_cost).max()))
+    return worst
