@@ -1,0 +1,98 @@
+"""The three methods, on a compiled problem. Benchmarks with their own matrices enter here."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from threading import Event
+
+import numpy as np
+
+from engine.model.arrays import Ints
+from engine.model.evaluation import evaluate
+from engine.model.problem import Problem, Solution
+from engine.model.settings import Settings
+from engine.model.watch import Watch
+from engine.solver.assignment import Assignment
+from engine.solver.bound import relax_whole, single_orders
+from engine.solver.exact import solve_exact
+from engine.solver.mip import MipEffort
+from engine.solver.networks import best_flows
+from engine.solver.published import solve_published
+from engine.solver.relaxation import Relaxation
+from engine.solver.search import Search
+from engine.solver.threads import meanwhile
+
+_QUICK_SHARE = 0.2
+_MOST_PAIRS_TO_SUGGEST = 3_000_000
+
+
+@dataclass(frozen=True)
+class Outcome:
+    solution: Solution
+    lower_bound: float
+    facts: dict[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+
+
+def by_exact(problem: Problem, watch: Watch) -> Outcome:
+    return Outcome(solve_exact(problem, watch), lower_bound=math.inf)
+
+
+def by_paper(problem: Problem, settings: Settings, effort: MipEffort) -> Outcome:
+    return _paper_and_bound(problem, settings, effort)[0]
+
+
+def by_search(
+    problem: Problem,
+    settings: Settings,
+    effort: MipEffort,
+    seed: int,
+    on_quick: Callable[[Outcome], None] | None = None,
+) -> Outcome:
+    watch = effort.watch
+    quick_effort = effort.watched_by(watch.part(0, _QUICK_SHARE))
+    paper, singles, relaxation = _paper_and_bound(problem, settings, quick_effort)
+    search = Search(problem, paper.solution, seed, watch.part(_QUICK_SHARE, 1))
+    if np.ptp(problem.placed_min) > 0:
+        search.bundle_afresh()
+    quick = Outcome(search.best, paper.lower_bound)
+    if on_quick is not None:
+        on_quick(quick)
+    search.run(_suggested_networks(singles, relaxation, watch))
+    notes = ("The search was stopped early. This is the best plan that it had found.",)
+    return Outcome(
+        search.best,
+        paper.lower_bound,
+        {"quick_cost": evaluate(problem, quick.solution).total_cost},
+        notes if watch.cancelled else (),
+    )
+
+
+def _paper_and_bound(
+    problem: Problem, settings: Settings, effort: MipEffort
+) -> tuple[Outcome, Assignment, Relaxation]:
+    untimed = problem._replace(placed_min=np.zeros(len(problem.volume)))
+    give_up = Event()
+
+    def bound() -> tuple[Assignment, Relaxation]:
+        singles = single_orders(problem)
+        return singles, relax_whole(singles, Watch(None, give_up, effort.watch.deadline))
+
+    with meanwhile(bound) as bounded:
+        try:
+            paper = solve_published(untimed, settings.max_pair_time_min, settings.max_stops, effort)
+            if effort.watch.cancelled:
+                give_up.set()
+            singles, relaxation = bounded()
+        finally:
+            give_up.set()
+    facts = {"assignment_bound": paper.assignment_bound}
+    return Outcome(paper.solution, relaxation.bound, facts, paper.notes), singles, relaxation
+
+
+def _suggested_networks(singles: Assignment, relaxation: Relaxation, watch: Watch) -> list[Ints]:
+    """The best network at the bound's prices, which owe nothing to the tours at hand."""
+    if watch.hurried or singles.tour_cost.size > _MOST_PAIRS_TO_SUGGEST:
+        return []
+    flows = best_flows(singles, relaxation, trials=6, watch=replace(watch, progress=None))
+    return [flow.network for flow in flows]
