@@ -2,8 +2,8 @@
 
     python -m benchmarks.findings ADDRESSES [--paper 10] [--search 2] [--update docs/findings.md]
 
-`--paper` and `--search` are the replications of each method, and 0 leaves one out. Finished runs
-are kept, so the same command resumes after an interruption.
+`--paper` and `--search` are the replications of each method, and 0 leaves its column as it is.
+Finished runs are kept, so the same command resumes after an interruption.
 """
 
 import argparse
@@ -31,7 +31,8 @@ PAPER = {
     "Outskirts alone, 25% less rent, 1, 3 and 5 orders a trip (10,000 orders)": "always dearer",
     "Centre and outskirts at half the rent (10,000 orders)": "saves almost 5%",
 }
-_TABLE = re.compile(r"^\| Question .*?\n\n", re.MULTILINE | re.DOTALL)
+TITLES: dict[Method, str] = {"paper": "Published method", "search": "Search"}
+_TABLE = re.compile(r"^\| Question .*\n(?:\|.*\n)*", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,12 @@ def change(row: Any) -> str:
     return verb.format(f"{100 * abs(row.cost_change):.1f}{interval}%")
 
 
+def columns_in(page: str) -> list[list[str]]:
+    lines = "".join(_TABLE.findall(page)).splitlines()
+    rows = [line.strip("| ").split(" | ") for line in lines if "---" not in line]
+    return [list(column) for column in zip(*rows, strict=True)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("addresses", type=Path)
@@ -84,18 +91,19 @@ def main() -> None:
     parser.add_argument("--update", type=Path, help="a page whose table is replaced")
     given = parser.parse_args()
     addresses = Scenario.from_files(customers=given.addresses, sample=5_000, grid=(5, 2))
-    columns = {"Question": list(PAPER), "The paper": list(PAPER.values())}
-    methods: dict[Method, str] = {"paper": "Published method", "search": "Search"}
-    for method, title in methods.items():
+    page = given.update.read_text(encoding="utf-8") if given.update else ""
+    columns = [["Question", *PAPER], ["The paper", *PAPER.values()]]
+    for method, title in TITLES.items():
         if replications := getattr(given, method):
             answers = Experiment(addresses, method, replications).answers()
-            columns[f"{title} (draws: {replications})"] = list(answers)
-    rows = [list(columns), ["---"] * len(columns), *zip(*columns.values(), strict=True)]
-    table = "".join(f"| {' | '.join(row)} |\n" for row in rows)
+            columns.append([f"{title} (draws: {replications})", *answers])
+        else:
+            columns += [column for column in columns_in(page) if column[0].startswith(title)]
+    header, *rows = zip(*columns, strict=True)
+    table = "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
     print(table)
     if given.update:
-        page = given.update.read_text(encoding="utf-8")
-        given.update.write_text(_TABLE.sub(f"{table}\n", page, count=1), encoding="utf-8")
+        given.update.write_text(_TABLE.sub(table, page, count=1), encoding="utf-8")
 
 
 if __name__ == "__main__":

@@ -51,7 +51,7 @@ def _bare_plot(site: Site) -> Site:
 def _size_finding(reading: Reading) -> str:
     small, large = reading.rows.values()
     return (
-        f"Against {mfcs(small.open_sites)} that are small and manual, one large automated MFC "
+        f"Against small manual ones ({mfcs(small.open_sites)}), one large automated MFC "
         f"costs {reading.against(large, small)}. Its median arrival is "
         f"{large.median_arrival_min:.0f} min against {small.median_arrival_min:.0f} min."
     )
