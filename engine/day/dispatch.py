@@ -17,7 +17,7 @@ from engine.day.pool import (
 )
 from engine.day.rebundle import SPARE_FORECASTS, Scratch, empty_scratch, rebundle
 from engine.model.arrays import Floats, Ints
-from engine.model.kernel import tight_kernel
+from engine.model.kernel import inner_kernel, tight_kernel
 from engine.model.travel import Travel, leg_km
 
 MOST_STOPS = 128
@@ -76,7 +76,7 @@ def dispatch(desk: Desk, road: Road, travel: Travel, roster: Ints) -> Log:
     return Log(tour, stop, arrival_min, rider[:tours], departure_min[:tours], return_min[:tours])
 
 
-@tight_kernel
+@inner_kernel
 def _on_duty(roster: Ints, now_min: float) -> tuple[int, float]:
     """How many riders are on duty, and until when."""
     hour = int(now_min / 60)
@@ -85,7 +85,7 @@ def _on_duty(roster: Ints, now_min: float) -> tuple[int, float]:
     return roster[hour], 60.0 * (hour + 1)
 
 
-@tight_kernel
+@inner_kernel
 def _free_rider(riders: Riders, now_min: float) -> tuple[int, float]:
     """The rider who can leave now, or -1 and when to ask again."""
     on_duty, change_min = _on_duty(riders.roster, now_min)
@@ -98,7 +98,7 @@ def _free_rider(riders: Riders, now_min: float) -> tuple[int, float]:
     return (free if out < on_duty else -1), change_min
 
 
-@tight_kernel
+@inner_kernel
 def _forecast(riders: Riders, now_min: float, trip_min: float, free_min: Floats) -> None:
     """Fill `free_min` with the times at which further tours are expected to find a rider."""
     backs, out = riders.forecast_min, 0
@@ -124,7 +124,7 @@ def _forecast(riders: Riders, now_min: float, trip_min: float, free_min: Floats)
             now_min = change_min
 
 
-@tight_kernel
+@inner_kernel
 def _ride(
     desk: Desk, road: Road, pool: Pool, trip: int, log: Log, tour: int, now_min: float
 ) -> float:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.model.arrays import Floats, Ints
-from engine.model.kernel import tight_kernel
+from engine.model.kernel import inner_kernel
 from engine.model.problem import SLACK
 
 WINDOW = 512
@@ -53,7 +53,7 @@ def empty_pool(most_stops: int, leg_km: Floats) -> Pool:
     return Pool(np.zeros(1, np.int64), size, stops, np.empty((WINDOW, 5)), leg_km)
 
 
-@tight_kernel
+@inner_kernel
 def price(
     desk: Desk, pool: Pool, trip: int, start_min: float, extra: int, position: int
 ) -> tuple[float, float, float, float, float]:
@@ -94,14 +94,14 @@ def price(
     return cost, max(leave_min, ready_min), ready_min, load, full_price
 
 
-@tight_kernel
+@inner_kernel
 def reprice(desk: Desk, pool: Pool, trip: int, start_min: float) -> None:
     facts = price(desk, pool, trip, start_min, np.int64(0), np.int64(-1))
     for column in range(5):
         pool.facts[trip, column] = facts[column]
 
 
-@tight_kernel
+@inner_kernel
 def insert(desk: Desk, pool: Pool, order: int, start_min: float, new_trip_cost: float) -> None:
     """Put `order` where it adds least: on a waiting trip, or on a new one."""
     best_trip, best_position, mine = pool.trips[0], np.int64(0), order & (WINDOW - 1)
@@ -137,7 +137,7 @@ def insert(desk: Desk, pool: Pool, order: int, start_min: float, new_trip_cost: 
     reprice(desk, pool, best_trip, start_min)
 
 
-@tight_kernel
+@inner_kernel
 def copy_trip(source: Pool, trip: int, target: Pool, row: int) -> None:
     target.size[row] = source.size[trip]
     for stop in range(source.size[trip]):
@@ -146,13 +146,13 @@ def copy_trip(source: Pool, trip: int, target: Pool, row: int) -> None:
         target.facts[row, column] = source.facts[trip, column]
 
 
-@tight_kernel
+@inner_kernel
 def drop_trip(pool: Pool, trip: int) -> None:
     pool.trips[0] -= 1
     copy_trip(pool, pool.trips[0], pool, trip)
 
 
-@tight_kernel
+@inner_kernel
 def most_urgent(pool: Pool) -> int:
     urgent = 0
     for trip in range(1, pool.trips[0]):

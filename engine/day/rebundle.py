@@ -19,7 +19,8 @@ from engine.day.pool import (
     reprice,
 )
 from engine.model.arrays import Floats, Ints
-from engine.model.kernel import tight_kernel
+from engine.model.kernel import inner_kernel
+from engine.solver.chance import Dice, uniform
 
 ATTEMPTS = 10
 LONGEST_STRING = 5
@@ -32,21 +33,20 @@ class Scratch(NamedTuple):
     rider_min: Floats  # when the first, second, ... rider is expected to be free
     queue: Ints
     removed: Ints
-    random: Ints
+    dice: Dice
 
 
 def empty_scratch(best: Pool) -> Scratch:
     queue, removed = np.empty(WINDOW, np.int64), np.empty(2 * LONGEST_STRING, np.int64)
-    return Scratch(best, np.empty(WINDOW + SPARE_FORECASTS), queue, removed, np.zeros(1, np.int64))
+    return Scratch(best, np.empty(WINDOW + SPARE_FORECASTS), queue, removed, np.zeros(1, np.uint64))
 
 
-@tight_kernel
-def _below(random: Ints, limit: int) -> int:
-    random[0] = (random[0] * 48271) % 2147483647
-    return int((random[0] * limit) >> 31)
+@inner_kernel
+def _below(dice: Dice, limit: int) -> int:
+    return int(uniform(dice) * limit)
 
 
-@tight_kernel
+@inner_kernel
 def _queued_cost(desk: Desk, pool: Pool, scratch: Scratch, rider_min: Floats) -> float:
     """The pool's cost when the trips take the riders in order of urgency."""
     trips, queue = pool.trips[0], scratch.queue
@@ -66,12 +66,12 @@ def _queued_cost(desk: Desk, pool: Pool, scratch: Scratch, rider_min: Floats) ->
     return cost
 
 
-@tight_kernel
+@inner_kernel
 def _remove_string(desk: Desk, pool: Pool, scratch: Scratch, trip: int, removed: int) -> int:
     """Move successive stops of `trip` to `scratch.removed`, and return how many that holds."""
     size = pool.size[trip]
-    length = 1 + _below(scratch.random, min(size, LONGEST_STRING))
-    first = _below(scratch.random, size - length + 1)
+    length = 1 + _below(scratch.dice, min(size, LONGEST_STRING))
+    first = _below(scratch.dice, size - length + 1)
     for stop in range(first, size):
         if stop < first + length:
             scratch.removed[removed + stop - first] = pool.stops[trip, stop]
@@ -85,47 +85,47 @@ def _remove_string(desk: Desk, pool: Pool, scratch: Scratch, trip: int, removed:
     return removed + length
 
 
-@tight_kernel
+@inner_kernel
 def _trip_near(pool: Pool, scratch: Scratch, order: int, other_than: int) -> int:
     """A trip that passes near `order`, not always the nearest."""
     nearest, least_km = 0, np.inf
     for trip in range(pool.trips[0]):
-        stop = pool.stops[trip, _below(scratch.random, pool.size[trip])]
+        stop = pool.stops[trip, _below(scratch.dice, pool.size[trip])]
         km = pool.leg_km[order & (WINDOW - 1), stop & (WINDOW - 1)]
-        km *= 4 + _below(scratch.random, np.int64(12))
+        km *= 4 + _below(scratch.dice, np.int64(12))
         if km < least_km and pool.stops[trip, 0] != other_than:
             nearest, least_km = trip, km
     return nearest
 
 
-@tight_kernel
+@inner_kernel
 def _copy_pool(source: Pool, target: Pool) -> None:
     target.trips[0] = source.trips[0]
     for trip in range(source.trips[0]):
         copy_trip(source, trip, target, trip)
 
 
-@tight_kernel
+@inner_kernel
 def rebundle(desk: Desk, pool: Pool, scratch: Scratch, rider_min: Floats) -> None:
     """Improve the pool, above all around the trip that is about to leave."""
-    now_min, random, removed = rider_min[0], scratch.random, scratch.removed
+    now_min, dice, removed = rider_min[0], scratch.dice, scratch.removed
     for trip in range(pool.trips[0]):
         reprice(desk, pool, trip, now_min)
     # The same pool always gets the same attempts, so a roster's effect is not drowned in noise.
-    random[0] = 1 + (pool.stops[most_urgent(pool), 0] * 1_000_003 + 12_345) % 2147483646
+    dice[0] = pool.stops[most_urgent(pool), 0]
     least = _queued_cost(desk, pool, scratch, rider_min)
     _copy_pool(pool, scratch.best)
     for attempt in range(min(ATTEMPTS, 4 * pool.trips[0])):
-        trip = _below(random, pool.trips[0]) if attempt % 3 == 1 else most_urgent(pool)
+        trip = _below(dice, pool.trips[0]) if attempt % 3 == 1 else most_urgent(pool)
         count = _remove_string(desk, pool, scratch, trip, np.int64(0))
         if pool.trips[0]:
             near = _trip_near(pool, scratch, removed[0], pool.stops[trip, 0])
             count = _remove_string(desk, pool, scratch, near, count)
         # When riders are short, it can pay to be a little late rather than to send another trip.
         short = rider_min[min(pool.trips[0] + 1, len(rider_min) - 1)] > now_min and attempt % 2 == 1
-        new_trip_cost = desk.miss_cost * _below(random, np.int64(8)) / 4 if short else 0.0
+        new_trip_cost = desk.miss_cost * _below(dice, np.int64(8)) / 4 if short else 0.0
         for left in range(count, 0, -1):
-            pick = _below(random, left)
+            pick = _below(dice, left)
             insert(desk, pool, removed[pick], now_min, new_trip_cost)
             removed[pick] = removed[left - 1]
         cost = _queued_cost(desk, pool, scratch, rider_min)

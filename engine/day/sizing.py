@@ -13,7 +13,6 @@ import numpy as np
 from engine.day.mfc import HOURS, Run, hour_of, run_all
 from engine.model.arrays import Floats, Ints
 from engine.model.watch import Watch
-from engine.solver.threads import THREADS
 
 STARTING_SHARE = 0.9
 """Of the riding that is done when riders are plenty: a roster that is about too small."""
@@ -22,6 +21,7 @@ MISSES_PER_LATE_MIN = 2
 LENIENCES = (0.1, 0.3)
 """Shares of the full price of a miss, for a target that leaves room."""
 PROBE_EVERY_HOURS = 4
+TRIALS_AT_ONCE = 2
 TRIMMING_DAYS, LEAST_TRIMMING_ORDERS = 16, 100_000
 """Trimming may simulate the day's orders this many times over, or else this many orders."""
 
@@ -142,8 +142,8 @@ def _trim(runs: list[Run], goal: int, effort: int, watch: Watch) -> None:
 
 def _pop_from_different_sites(queue: list[Cell]) -> list[Cell]:
     cells: dict[int, Cell] = {}
-    for cell in heapq.nsmallest(3 * THREADS, queue):
-        if len(cells) < THREADS and cells.setdefault(cell[1], cell) is cell:
+    for cell in heapq.nsmallest(3 * TRIALS_AT_ONCE, queue):
+        if len(cells) < TRIALS_AT_ONCE and cells.setdefault(cell[1], cell) is cell:
             queue.remove(cell)
     heapq.heapify(queue)
     return list(cells.values())
