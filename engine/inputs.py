@@ -108,7 +108,9 @@ def build_scenario(
     if has_ground and "cdc" not in settings:
         built = _noted(with_warehouse_nearby(built), notes)
 
-    if built.settings.travel == "streets" and (extract is not None or "travel" in settings):
+    # A saved scenario's own streets are never swapped for a download unasked.
+    may_fetch = extract is not None or "travel" in settings or built.streets is None
+    if built.settings.travel == "streets" and may_fetch:
         built = _with_streets(built, extract, notes, watch.part(0.5, 1))
     elif extract is not None and (customers is not None or not from_map):
         notes.append(f"{extract.name} is not used. Add --travel streets to ride on its streets.")

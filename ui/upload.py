@@ -120,7 +120,8 @@ def _show_understood(upload: Upload, outcome: Outcome) -> None:
 def _headline(kind: Kind, scenario: Scenario) -> str:
     if kind == "customers":
         timed = " with times" if scenario.orders.time_min is not None else ""
-        return counted(len(scenario.orders), "order") + timed
+        items = counted(scenario.orders.items.sum(), "item")
+        return f"{counted(len(scenario.orders), 'order')}{timed}, {items}"
     if kind == "sites":
         return counted(len(scenario.sites), "site")
     return f"{area_km2(scenario.area):,.1f} km²"

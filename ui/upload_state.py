@@ -83,12 +83,12 @@ class Upload:
         keeps_area = within.any() and self.choices.get(KEEP_AREA) != "no"
         if within.any():
             outcome.outside = points[~within]
-        else:
+        elif self.before.area is not None:
             outcome.notes.append("No customer lies in the current area, so that area is dropped.")
         area = self.before.area if keeps_area else None
         changed, notes = with_customers(replace(self.before, sites=()), customers, area)
         outcome.notes += notes
-        return _moved(changed, self.before, outcome.notes)
+        return _moved(changed, self.before, outcome)
 
     def _sites(self, outcome: Outcome) -> Scenario:
         options = [option.name for option in self.before.settings.options]
@@ -101,7 +101,7 @@ class Upload:
         outcome.notes += notes
         if len(self.before.orders) and not len(changed.orders):
             outcome.notes.append("No order is left. Upload customers for this area next.")
-        return _moved(changed, self.before, outcome.notes)
+        return _moved(changed, self.before, outcome)
 
 
 def _points_of(customers: Customers) -> Floats:
@@ -110,17 +110,15 @@ def _points_of(customers: Customers) -> Floats:
     return np.column_stack([table.lon, table.lat])
 
 
-def _moved(changed: Scenario, before: Scenario, notes: list[str]) -> Scenario:
-    """`changed` with the sites and the warehouse of `before`, unless those are of another city."""
+def _moved(changed: Scenario, before: Scenario, outcome: Outcome) -> Scenario:
+    """`changed` with the sites, warehouse and name of `before`, unless it is of another city."""
     changed = replace(changed, sites=before.sites)
     for settle in (with_sites_nearby, with_warehouse_nearby):
         changed, said = settle(changed)
-        notes += said
-    # An example's name would go on calling the planner's own data by another city.
-    is_elsewhere = changed.sites != before.sites
-    return (
-        replace(changed, name="Untitled") if is_elsewhere and before.origin.generated else changed
-    )
+        outcome.notes += said
+    if changed.sites == before.sites:
+        return changed
+    return replace(changed, name=outcome.reading.name.split(".")[0][:100] or "Untitled")
 
 
 def _with_usable_streets(scenario: Scenario, notes: list[str]) -> Scenario:

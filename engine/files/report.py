@@ -3,6 +3,7 @@
 import io
 import time
 import zipfile
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -25,6 +26,7 @@ __all__ = [
     "report_zip",
     "write_folder",
     "write_report",
+    "zip_bytes",
 ]
 
 REPORT_FILES = ("scenario.json", "summary.csv", "sites.csv", "tours.csv", "orders.csv")
@@ -94,11 +96,16 @@ def report_zip(plan: Plan) -> bytes:
     """The report, with GeoJSON of its area, sites, catchments and tours."""
     from engine.files.geojson_export import map_files
 
+    return zip_bytes(report_files(plan) | map_files(plan))
+
+
+def zip_bytes(files: Mapping[str, bytes]) -> bytes:
     content = io.BytesIO()
-    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED, compresslevel=3) as archive:
-        for name, data in (report_files(plan) | map_files(plan)).items():
-            with archive.open(_dated_entry(name), "w") as member:
-                member.write(data)
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, data in files.items():
+            entry = zipfile.ZipInfo(name, time.localtime()[:6])
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, data, zipfile.ZIP_DEFLATED, compresslevel=3)
     return content.getvalue()
 
 
@@ -125,12 +132,6 @@ def read_report(folder: FilePath) -> Report:
         )
     metrics = dict(zip(summary["metric"], map(_metric, summary["value"]), strict=True))
     return Report(scenario, metrics, sites, tours, orders)
-
-
-def _dated_entry(name: str) -> zipfile.ZipInfo:
-    entry = zipfile.ZipInfo(name, time.localtime()[:6])
-    entry.compress_type, entry.external_attr = zipfile.ZIP_DEFLATED, 0o644 << 16
-    return entry
 
 
 def _metric(text: str) -> Metric:

@@ -42,6 +42,9 @@ _DEMAND_FIELDS = {
     "spread_km": "spread_km",
 } | _BASKET
 
+_NUMBERED = "numbered"
+"""In place of the ids 1, 2, 3 and so on."""
+
 AnyRecord = TypeVar("AnyRecord", bound=Record)
 
 
@@ -49,10 +52,6 @@ def scenario_to_bytes(scenario: Scenario) -> bytes:
     """One setting, site or column a line, so that people can read and compare the file."""
     settings = scenario.settings.changed(cdc=scenario.warehouse).model_dump(mode="json")
     sites = [_json(site.model_dump(mode="json")) for site in scenario.sites]
-    ids = scenario.orders.ids.tolist()
-    numbered = ids == list(map(str, range(1, len(ids) + 1)))
-    orders = {"order_id": _json(None if numbered else ids)}
-    orders |= _columns(scenario.orders, _ORDER_FIELDS)
     demand = scenario.demand
     parts = {
         "format": _json(FORMAT),
@@ -64,7 +63,7 @@ def scenario_to_bytes(scenario: Scenario) -> bytes:
         "settings": _object({key: _json(value) for key, value in settings.items()}, b"  "),
         "area": to_json(None if scenario.area is None else mapping(scenario.area)),
         "sites": b"[" + b",".join(b"\n    " + site for site in sites) + b"\n  ]",
-        "orders": _object(orders, b"  "),
+        "orders": _object(_columns(scenario.orders, _ORDER_FIELDS), b"  "),
         "demand": b"null" if demand is None else _object(_columns(demand, _DEMAND_FIELDS), b"  "),
     }
     return _object(parts, b"") + b"\n"
@@ -120,7 +119,10 @@ def _object(members: Mapping[str, bytes], indent: bytes) -> bytes:
 
 
 def _columns(table: Orders | Demand, fields: Mapping[str, str]) -> dict[str, bytes]:
-    return {key: _column(key, getattr(table, field)) for key, field in fields.items()}
+    ids = None if table.ids is None else table.ids.tolist()
+    is_numbered = ids is not None and ids == list(map(str, range(1, len(ids) + 1)))
+    columns = {key: _column(key, getattr(table, field)) for key, field in fields.items()}
+    return {"order_id": _json(_NUMBERED if is_numbered else ids), **columns}
 
 
 def _column(key: str, values: Floats | None) -> bytes:
@@ -137,6 +139,7 @@ def _scenario(document: dict[str, Any]) -> Scenario:
     given = {key: value for key, value in document.items() if value is not None}
     if not isinstance(given.get("name", ""), str):
         raise InputError("name must be text.")
+    demand = given.get("demand")
     scenario = Scenario(
         **{key: given[key] for key in ("name", "method", "seed") if key in given},
         origin=_record(Origin, "origin", given.get("origin", {})),
@@ -144,8 +147,10 @@ def _scenario(document: dict[str, Any]) -> Scenario:
         settings=_record(Settings, "settings", given.get("settings", {})),
         area=_area(given["area"]) if "area" in given else None,
         sites=_sites(given["sites"]),
-        orders=_orders(given["orders"]),
-        demand=_demand(given["demand"]) if "demand" in given else None,
+        orders=Orders.at(**_arguments(given["orders"], "orders", _ORDER_FIELDS)),
+        demand=None
+        if demand is None
+        else Demand.at(**_arguments(demand, "demand", _DEMAND_FIELDS)),
     )
     # A warehouse at its default position goes on following the area.
     following = replace(scenario, settings=scenario.settings.changed(cdc=None))
@@ -178,20 +183,8 @@ def _sites(rows: Any) -> tuple[Site, ...]:
     return tuple(_record(Site, f"site {number}", row) for number, row in enumerate(rows, start=1))
 
 
-def _orders(table: Any) -> Orders:
-    _check_keys(table, "orders", ("order_id", *_ORDER_FIELDS), required=("lon", "lat"))
-    ids = table.get("order_id")
-    if ids is not None and not (isinstance(ids, list) and set(map(type, ids)) <= {str, int}):
-        raise InputError("order_id must be a list of texts, or null for 1, 2, 3 and so on.")
-    return Orders.at(ids=ids, **_arguments(table, "orders", _ORDER_FIELDS))
-
-
-def _demand(table: Any) -> Demand:
-    _check_keys(table, "demand", _DEMAND_FIELDS, required=("lon", "lat"))
-    return Demand.at(**_arguments(table, "demand", _DEMAND_FIELDS))
-
-
-def _arguments(table: dict[str, Any], where: str, fields: Mapping[str, str]) -> dict[str, Any]:
+def _arguments(table: Any, where: str, fields: Mapping[str, str]) -> dict[str, Any]:
+    _check_keys(table, where, ("order_id", *fields), required=("lon", "lat"))
     if not isinstance(table["lon"], list) or not isinstance(table["lat"], list):
         raise InputError(f"lon and lat of {where} must be lists of numbers.")
     given = {key: table[key] for key in fields if table.get(key) is not None}
@@ -202,7 +195,12 @@ def _arguments(table: dict[str, Any], where: str, fields: Mapping[str, str]) -> 
             raise InputError(f"{key} of {where} holds something other than numbers.")
         if is_list and len(column) != rows:
             raise InputError(f"{key} of {where} has {len(column):,} rows, and lon has {rows:,}.")
-    return {fields[key]: column for key, column in given.items()}
+    ids = table.get("order_id")
+    if ids == _NUMBERED:
+        ids = range(1, rows + 1)
+    elif ids is not None and not (isinstance(ids, list) and set(map(type, ids)) <= {str, int}):
+        raise InputError(f'order_id of {where} must be a list of texts, or "{_NUMBERED}".')
+    return {"ids": ids, **{fields[key]: column for key, column in given.items()}}
 
 
 def _area(geometry: Any) -> BaseGeometry:

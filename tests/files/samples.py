@@ -35,7 +35,7 @@ def full_scenario():
         ),
         settings=Settings(lead_time_min=30, max_distance_km=9.5, currency="€", unserved_cost=7),
         area=shapely.box(11.4, 48.0, 11.6, 48.2) - hole,
-        demand=Demand.at([11.5, 11.55], [48.1, 48.12], weight=[3, 0.5], spread_km=0.25),
+        demand=Demand.at([11.5, 11.55], [48.1, 48.12], ids=[1, 2], weight=[3, 0.5], spread_km=0.25),
         origin=Origin(label="From orders.csv", generated=True, credit="© Somebody"),
         streets=StreetSource(source="munich.osm.pbf", checksum="0123abcd"),
         method="paper",

@@ -75,6 +75,12 @@ def test_a_row_shifted_by_a_stray_separator_is_left_out():
     assert reading.left_out == {"with more fields than the header": [4]}
 
 
+def test_a_stray_separator_after_the_position_keeps_the_row():
+    text = "lon,lat,street\n11.5,48.1,A\n11.6,48.2,B\n11.55,48.15,Main St, 12"
+    assert len(sites(text)) == 3
+    assert "Check row 4, with more fields" in notes("sites", text)
+
+
 def test_decimal_commas_between_commas_are_refused():
     with pytest.raises(InputError, match="decimal commas"):
         orders("lon,lat\n11,5755,48,1374\n11,6012,48,1291\n")

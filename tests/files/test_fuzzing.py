@@ -47,7 +47,7 @@ def check(kind, content, **choices):
 @st.composite
 def damaged(draw, data):
     for _ in range(draw(st.integers(1, 3))):
-        at = draw(st.floats(0, 1).map(lambda share: int(share * (len(data) or 1))))
+        at = draw(st.integers(0, len(data)))
         patch = draw(
             st.binary(max_size=4) | st.sampled_from([b'"', b"\n", b"-", b"\xff\xff\xff\x7f"])
         )
@@ -79,8 +79,10 @@ def altered(draw, text):
 @pytest.fixture(scope="module")
 def originals(tmp_path_factory):
     folder = tmp_path_factory.mktemp("layers")
-    files = {name: written_by_gdal(layer(), folder, name) for name in ("a.gpkg", "a.kml", "a.shp")}
-    return files | {
+    return {
+        "a.shp": written_by_gdal(layer(), folder, "a.shp"),
+        "a.gpkg": written_by_gdal(layer(), folder, "a.gpkg"),
+        "a.kml": written_by_gdal(layer(), folder, "a.kml", driver="KML"),
         "parts": {part.name: part.read_bytes() for part in folder.glob("a.[sdp]*")},
         "customers": template("customers")[1],
         "sites": template("sites")[1],

@@ -88,6 +88,8 @@ def read_customers(reading: Reading, tables: Sequence[Table], sample: int | None
         assert found.shapes is not None
         demand = demand_from_polygons(found.shapes, weight)
     else:
+        if weighed_by != "weight" and "order_id" in reading.columns:
+            columns["ids"] = _distinct(_ids(reading, found))
         demand = Demand.at(found.lon, found.lat, weight=weight, spread_km=spread_km, **columns)
         if not spread_km and count > 3 * np.count_nonzero(weight):
             reading.remark(

@@ -145,7 +145,17 @@ def _meaning_of_o(reading: Reading, table: Table, layout: Layout) -> str:
 def _shifted_rows(reading: Reading, table: Table, raw: Raw) -> Bools:
     shifted = table.cells.index.isin(table.overlong)
     if not shifted.all():
-        return shifted
+        # A row whose position lies among the others has its extra field after the position.
+        regular, is_whole = raw.given & ~shifted, shifted & raw.given
+        for axis in (raw.x, raw.y) if regular.any() and shifted.any() else ():
+            low, high = np.percentile(axis[regular], [1, 99])
+            is_whole &= np.abs(axis - (low + high) / 2) < high - low + 0.2
+        if is_whole.any():
+            rows = row_list(table.cells.index[is_whole].tolist())
+            reading.remark(
+                f"Check {rows}, with more fields than the header: values may be shifted."
+            )
+        return np.asarray(shifted & ~is_whole)
     if raw.shapes is None and not (raw.x[raw.given] % 1).any():
         raise InputError(
             f"{reading.name}: The rows have more fields than the header, as when decimal commas "

@@ -112,9 +112,10 @@ def _statuses(reading: Reading, found: Located) -> list[str] | None:
     statuses = texts.str.lower()
     unknown = statuses[~statuses.isin(STATUSES)]
     # Lists of shops say OPEN or Active about trading. Here it would force a site into the plan.
+    is_ours = len(unknown) < len(statuses) or {"lon", "lat", "status"} <= set(reading.headers)
     looks_meant = (
         "status" in reading.applied
-        or not reading.foreign_headers()
+        or (is_ours and not reading.foreign_headers())
         or found.cells[header].str.lower().eq("candidate").any()
         or (unknown.empty and texts.equals(statuses))
     )
