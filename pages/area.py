@@ -15,7 +15,7 @@ editing = editing_of(start_page("Area and sites"))
 with st.sidebar:
     with st.container():
         place_search(editing)
-    with st.expander("Area", icon=":material/polyline:", expanded=True):
+    with st.expander("Area", icon=":material/polyline:"):
         steps.area_step(editing)
     with st.expander("Orders", icon=":material/shopping_bag:"):
         steps.orders_step(editing)

@@ -1,7 +1,9 @@
 """A planned network, tried on days as they would really happen."""
 
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 from threading import Event
 
 import numpy as np
@@ -16,6 +18,8 @@ from engine.model.plan import Metric, Plan
 from engine.model.watch import Progress, Watch
 
 STAFFING_FACTORS = (0.8, 0.9, 1.1, 1.25, 1.5)
+SIZING_DAYS = 30
+"""Sizing takes about as long as this many days, which places it on the progress bar."""
 COMPILING = "Starting the dispatcher (the very first time, it is compiled)"
 
 
@@ -24,15 +28,19 @@ class Simulation:
     """What the CSV files of `mfc-planner simulate` hold.
 
     `first_day` is the plan's own orders as they were dispatched. `days` has a row of metrics a
-    day, and `riders` the roster by site and hour. `staffing` is the first day's on-time share
-    with smaller and larger rosters.
+    day, and `riders` the roster by site and hour.
     """
 
     first_day: Plan
     days: pd.DataFrame = field(repr=False)
     riders: pd.DataFrame = field(repr=False)
-    staffing: pd.DataFrame = field(repr=False)
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...]
+    _find_staffing: Callable[[], pd.DataFrame] = field(repr=False)
+
+    @cached_property
+    def staffing(self) -> pd.DataFrame:
+        """The first day's on-time share with smaller and larger rosters, simulated on first use."""
+        return self._find_staffing()
 
 
 def simulate(
@@ -74,13 +82,12 @@ def simulate(
     watch.step(COMPILING, 0.05)
     mfcs = _mfcs(first, rules, 1)
     ample = run_all((mfc, flat_roster(MAX_STAFF)) for mfc in mfcs)
-    sized_share = 0.1 + 0.85 * 50 / (50 + rules.days)
+    sized_share = 0.05 + 0.95 * SIZING_DAYS / (SIZING_DAYS + rules.days)
     if rules.riders is None:
         runs = size_fleet(ample, rules.target, watch.part(0.05, sized_share))
     else:
         runs = run_all((mfc, flat_roster(rules.riders)) for mfc in mfcs)
     first_day = day_plan(first, runs, rules)
-    staffing = _staffing(runs, rules, watch.part(sized_share, sized_share))
     summaries = [first_day.summary, *_further_days(first, runs, rules, watch.part(sized_share, 1))]
     by_day = pd.DataFrame(summaries).drop(columns="method")
     by_day.insert(0, "day", by_day.index + 1)
@@ -96,7 +103,8 @@ def simulate(
     }
     facts |= {"timed": 1, "solve_seconds": time.monotonic() - started}
     first_day = replace(first_day, summary=first_day.summary | facts, notes=tuple(notes))
-    return Simulation(first_day, by_day, roster_table(runs, rules), staffing, tuple(notes))
+    staffing = partial(_staffing, runs, rules)
+    return Simulation(first_day, by_day, roster_table(runs, rules), first_day.notes, staffing)
 
 
 def _mfcs(day: Day, rules: DayRules, number: int) -> list[Mfc]:
@@ -117,11 +125,10 @@ def _further_days(
     return summaries
 
 
-def _staffing(runs: list[Run], rules: DayRules, watch: Watch) -> pd.DataFrame:
+def _staffing(runs: list[Run], rules: DayRules) -> pd.DataFrame:
     """The first day with every site-hour's riders scaled down and up."""
     tried = {1.0: runs}
     for factor in STAFFING_FACTORS:
-        watch.step("Trying fewer and more riders", 0)
         rosters = [np.maximum(np.rint(factor * run.roster), 1).astype(np.int64) for run in runs]
         tried[factor] = run_all(zip((run.mfc for run in runs), rosters, strict=True))
     rows = [

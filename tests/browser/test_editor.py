@@ -79,7 +79,7 @@ def test_another_city_is_drawn_from_scratch_and_planned(page, server):
     expect(editor.button("Plan 5 km around it")).to_be_visible()
     expect(editor.button("Depot")).to_have_count(0)
     editor.click_with("Draw area", *square(60), square(60)[0])
-    expect(editor.notes).to_contain_text("This is a new scenario")
+    expect(editor.notes).to_contain_text("New scenario")
     drawn = editor.saved
     assert drawn.box.centre == pytest.approx((-70.66, -33.45), abs=0.01)
     assert (drawn.sites, drawn.settings.cdc, drawn.settings.lead_time_min) == ((), None, 45)

@@ -13,11 +13,12 @@ import streamlit as st
 from streamlit.components.v1 import declare_component
 
 from engine.geo.examples import landmarks
+from engine.geo.osm import OSM_CREDIT
 from engine.geo.travel import street_lines
 from engine.model.earth import Box, great_circle_km
 from engine.model.scenario import Scenario
 from ui.browser import window
-from ui.maps import OSM_CREDIT, basemap_shown, positions
+from ui.maps import basemap_shown, positions
 
 DECK_BUNDLE = Path(pydeck.__file__).parent / "nbextension" / "static" / "index.js"
 LANDMARK_CLEARANCE_KM = 1.3

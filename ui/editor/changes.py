@@ -9,7 +9,8 @@ from shapely.geometry.base import BaseGeometry
 
 from engine.geo.area import Ring, clean_area, make_area, with_area
 from engine.geo.demand import DEFAULT_ORDERS, with_generated_demand
-from engine.geo.plane import Plane, area_km2, polygons_in
+from engine.geo.examples import EXAMPLES
+from engine.geo.plane import Plane, area_km2
 from engine.model.arrays import Bools, Floats
 from engine.model.earth import Box
 from engine.model.errors import InputError
@@ -21,8 +22,9 @@ from ui.text import counted
 
 Changed = tuple[Scenario, list[str]]
 Change = Callable[[Scenario], Changed]
-ANOTHER_CITY_KM = 60
-FAR_WAREHOUSE_KM = 500
+NEAR_KM = 20
+REGION_KM = 150
+"""A planner's own scenario may serve neighbouring cities. An example does not."""
 ORDERS_PER_KM2 = 50
 LEAST_ORDERS = 200
 UNNAMED = "New area"
@@ -41,6 +43,10 @@ def is_blank(scenario: Scenario) -> bool:
     return scenario.area is None and not len(scenario.orders) and not scenario.sites
 
 
+def is_example(scenario: Scenario) -> bool:
+    return scenario.name.lower() in EXAMPLES
+
+
 def km_beyond(box: Box, lon: Floats | Sequence[float], lat: Floats | Sequence[float]) -> Floats:
     """How far each point lies outside `box`, roughly."""
     plane = Plane.over(box)
@@ -54,7 +60,7 @@ def is_elsewhere(scenario: Scenario, box: Box) -> bool:
         return False
     own = scenario.box
     gaps = km_beyond(own, *np.transpose([box.centre])), km_beyond(box, *np.transpose([own.centre]))
-    return bool(min(gaps[0][0], gaps[1][0]) > ANOTHER_CITY_KM)
+    return bool(np.min(gaps) > (NEAR_KM / 2 if is_example(scenario) else REGION_KM))
 
 
 def drawn_area(
@@ -69,23 +75,19 @@ def drawn_area(
     return (clean_area(shapely.GeometryCollection(pieces))[0] if pieces else None), notes
 
 
-def part_elsewhere(scenario: Scenario, area: BaseGeometry | None) -> BaseGeometry | None:
-    """The part of `area` that was just drawn in another city, if there is one."""
-    own = polygons_in(scenario.area)
-    new = (part for part in polygons_in(area) if not any(map(part.intersects, own)))
-    return next((part for part in new if is_elsewhere(scenario, Box(*part.bounds))), None)
-
-
-def with_outline(scenario: Scenario, area: BaseGeometry | None) -> Changed:
+def with_outline(
+    scenario: Scenario, area: BaseGeometry | None, notes: Sequence[str] = ()
+) -> Changed:
     """The scenario with another area, which gets generated orders while there are no others."""
     if area is None and scenario.origin.generated:
         emptied = blank(scenario, scenario.name)
-        return replace(emptied, sites=scenario.sites, settings=scenario.settings), []
+        return replace(emptied, sites=scenario.sites, settings=scenario.settings), [*notes]
     if area is None or len(scenario.orders) or scenario.demand is not None:
-        return with_area(scenario, area)
+        scenario, more = with_area(scenario, area)
+        return scenario, [*notes, *more]
     count = int(np.clip(round(area_km2(area) * ORDERS_PER_KM2, -2), LEAST_ORDERS, DEFAULT_ORDERS))
     scenario = with_generated_demand(replace(scenario, area=area), count, scenario.seed)
-    return scenario, [f"{count:,} orders a day were generated. Change them under Orders."]
+    return scenario, [*notes, f"{count:,} orders a day were generated."]
 
 
 def with_sites(scenario: Scenario, sites: Iterable[Site]) -> Changed:
@@ -125,12 +127,5 @@ def with_options(scenario: Scenario, options: dict[str, Option], added: list[Opt
 
 
 def stray_sites(scenario: Scenario) -> Bools:
-    """Which sites lie in another city than the area and the orders."""
-    return km_beyond(scenario.box, *scenario.site_positions) > ANOTHER_CITY_KM
-
-
-def has_stray_warehouse(scenario: Scenario) -> bool:
-    cdc = scenario.settings.cdc
-    if cdc is None or is_blank(scenario):
-        return False
-    return bool(km_beyond(scenario.box, [cdc.lon], [cdc.lat])[0] > FAR_WAREHOUSE_KM)
+    """Which sites lie far from the area and the orders."""
+    return km_beyond(scenario.box, *scenario.site_positions) > NEAR_KM

@@ -48,7 +48,7 @@ class Editing:
         try:
             changed, self.notes = change(self.scenario)
         except PlannerError as error:
-            self.notes, self.error = [], str(error)
+            self.refuse(error)
             return False
         self.undos = [*self.undos, self.scenario][-MOST_STEPS:]
         while sum(len(earlier.orders) for earlier in self.undos[:-1]) > MOST_REMEMBERED_ORDERS:
@@ -56,6 +56,9 @@ class Editing:
         self.redos = []
         self._show(changed, afresh)
         return True
+
+    def refuse(self, error: PlannerError) -> None:
+        self.notes, self.error = [], str(error)
 
     def start_afresh(self, name: str, fill: Change = lambda scenario: (scenario, [])) -> bool:
         """Go on with a new scenario, which `fill` may give an area, orders and sites."""
@@ -65,8 +68,7 @@ class Editing:
             if is_blank(old):
                 return scenario, notes
             return scenario, [
-                f"This is a new scenario. Of '{old.name}' it keeps only the promise and the "
-                "costs; Undo brings that back.",
+                f"New scenario, with the same costs and promise. Undo returns to '{old.name}'.",
                 *notes,
             ]
 

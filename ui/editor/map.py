@@ -4,16 +4,17 @@ from typing import Any
 
 import shapely
 import streamlit as st
+from shapely.geometry.base import BaseGeometry
 
+from engine.geo.area import OpenRings
 from engine.geo.plane import polygons_in
-from engine.model.earth import Box, wrap_lon
-from engine.model.errors import PlannerError
-from engine.model.scenario import Scenario
+from engine.model.earth import wrap_lon
 from engine.model.sites import Site
 from ui.canvas.component import backdrop, canvas
 from ui.editor import changes
 from ui.editor.editing import Editing
-from ui.editor.place import name_near
+from ui.editor.outlines import redraw
+from ui.editor.place import FOUND
 from ui.maps import MOST_POINTS, basemap_switch, legend, positions, thinned
 
 _KEY = "editor_map"
@@ -30,12 +31,12 @@ _LEGEND = (
 def show_map(editing: Editing) -> None:
     scenario = editing.scenario
     shown, warehouse = scenario.orders.take(thinned(len(scenario.orders))), scenario.warehouse
+    place = st.session_state.get(FOUND)
     view = {
         "backdrop": backdrop(scenario, editing.focus, editing.focus_serial),
-        "parts": [
-            [shapely.get_coordinates(ring)[:-1].tolist() for ring in shapely.get_rings(polygon)]
-            for polygon in polygons_in(scenario.area)
-        ],
+        "parts": _parts(scenario.area),
+        "place": place and {"name": place.name, "at": [place.lon, place.lat]},
+        "placeParts": _parts(place and place.area),
         "sites": [site.model_dump(exclude_defaults=True) for site in scenario.sites],
         "warehouse": None if changes.is_blank(scenario) else [warehouse.lon, warehouse.lat],
         "orders": positions(shown.lon, shown.lat, scenario.box),
@@ -49,6 +50,13 @@ def show_map(editing: Editing) -> None:
         basemap_switch()
     if len(shown) < len(scenario.orders):
         st.caption(f"The map shows {MOST_POINTS:,} of the {len(scenario.orders):,} orders.")
+
+
+def _parts(area: BaseGeometry | None) -> list[OpenRings]:
+    return [
+        [shapely.get_coordinates(ring)[:-1].tolist() for ring in shapely.get_rings(polygon)]
+        for polygon in polygons_in(area)
+    ]
 
 
 def _hear(editing: Editing) -> None:
@@ -69,7 +77,7 @@ def _apply(editing: Editing, kind: str, value: Any) -> None:
         case "redo":
             editing.redo()
         case "area":
-            _redraw(editing, value["parts"], value["cuts"])
+            redraw(editing, value["parts"], value["cuts"], st.session_state.get(FOUND))
         case "sites":
             editing.apply(lambda scenario: changes.with_sites(scenario, map(_site, value)))
         case "warehouse":
@@ -79,24 +87,3 @@ def _apply(editing: Editing, kind: str, value: Any) -> None:
 
 def _site(fields: dict[str, Any]) -> Site:
     return Site(**{**fields, "lon": float(wrap_lon(fields["lon"]))})
-
-
-def _redraw(editing: Editing, parts: list[Any], cuts: list[Any]) -> None:
-    """An outline drawn in another city starts a new scenario, so nothing of this one lingers."""
-    try:
-        # The newest part is looked at alone, since two continents make no one area.
-        newest = changes.drawn_area(parts[-1:], [])[0]
-        elsewhere = changes.part_elsewhere(editing.scenario, newest)
-        area, notes = changes.drawn_area(parts if elsewhere is None else parts[-1:], cuts)
-    except PlannerError as error:
-        editing.notes, editing.error = [], str(error)
-        return
-
-    def change(scenario: Scenario) -> changes.Changed:
-        changed, more = changes.with_outline(scenario, area)
-        return changed, [*notes, *more]
-
-    if elsewhere is None:
-        editing.apply(change)
-    else:
-        editing.start_afresh(name_near(Box(*elsewhere.bounds)), change)

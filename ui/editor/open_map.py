@@ -10,14 +10,14 @@ import streamlit as st
 
 from engine.geo import osm
 from engine.geo.area import with_area
+from engine.geo.osm import OSM_CREDIT
 from engine.model.home import write_atomically
 from engine.model.scenario import Scenario
 from engine.model.watch import Watch
 from ui.editor import changes
 from ui.editor.editing import Editing
-from ui.editor.place import start_in
+from ui.editor.outlines import plan_in
 from ui.jobs import drop_job, find_job, job_result, start_job
-from ui.maps import OSM_CREDIT
 from ui.text import plain
 
 Outcome = Callable[[Editing], object]
@@ -104,4 +104,4 @@ def _whole_extract(_: Scenario, extract: Path | None, watch: Watch) -> Outcome:
     assert extract is not None
     area = osm.extract_area(extract, watch)
     name = extract.name.split(".")[0].replace("_", " ").title()
-    return lambda editing: start_in(editing, name, area)
+    return lambda editing: plan_in(editing, name, area)

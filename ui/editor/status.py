@@ -6,6 +6,7 @@ import streamlit as st
 
 from engine.geo.grid import default_grid
 from engine.geo.plane import area_km2
+from engine.inputs import with_warehouse_nearby
 from engine.model.scenario import Scenario
 from ui.editor import changes
 from ui.editor.editing import Editing
@@ -27,12 +28,8 @@ def show_status(editing: Editing) -> None:
             st.switch_page(page("plan"))
     with st.container(height=NOTES_HEIGHT_PX, border=False, key="notes"):
         origin = f"Orders: {scenario.origin.label}." if scenario.origin.label else ""
-        standing = plain(f"{origin} {_missing(scenario)}".strip())
-        st.markdown(
-            f"{plain(' '.join(editing.notes))} :gray[{standing}]"
-            if standing
-            else plain(" ".join(editing.notes))
-        )
+        said = plain(" ".join([*editing.notes, _missing(scenario)]).strip())
+        st.markdown(said or (origin and f":gray[{plain(origin)}]"))
     with st.container():
         if editing.error:
             show_error(editing.error)
@@ -64,7 +61,7 @@ def _warn_of_strays(editing: Editing) -> None:
     scenario = editing.scenario
     stray = changes.stray_sites(scenario)
     names = [site.name for site, far in zip(scenario.sites, stray, strict=True) if far]
-    far_warehouse = changes.has_stray_warehouse(scenario)
+    far_warehouse = not changes.is_blank(scenario) and bool(with_warehouse_nearby(scenario)[1])
     if not names and not far_warehouse:
         return
     what = [f"{counted(len(names), 'site')} ({listed(names, 3)})"] * bool(names)

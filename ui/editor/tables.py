@@ -16,7 +16,7 @@ from engine.model.settings import Option
 from engine.model.sites import Site
 from ui.editor import changes
 from ui.editor.editing import Editing
-from ui.text import show_error
+from ui.text import plain, show_error
 
 Row = dict[str, Any]
 Rows = dict[int, Row]
@@ -34,7 +34,7 @@ def site_table(editing: Editing) -> None:
         "real property, and has just that one option."
     )
     columns = {
-        "name": column.TextColumn("Name", max_chars=300, width="medium"),
+        "name": column.TextColumn("Name", max_chars=300),
         "lat": _LATITUDE,
         "lon": _LONGITUDE,
         "rent_factor": _number("Rent factor", "Multiplies the option's rent.", default=1),
@@ -45,10 +45,12 @@ def site_table(editing: Editing) -> None:
             default="candidate",
         ),
         "options": column.MultiselectColumn(
-            "Options (empty: all)", options=[option.name for option in scenario.settings.options]
+            "Options",
+            help="Those allowed here. Empty: all.",
+            options=[option.name for option in scenario.settings.options],
         ),
-        "fixed_cost": _number(f"Own rent, {scenario.settings.currency} a day"),
-        "capacity": _number("Own capacity, orders a day"),
+        "fixed_cost": _number("Own rent", f"{plain(scenario.settings.currency)} a day."),
+        "capacity": _number("Own capacity", "Orders a day."),
     }
     rows = [{**dict(site), "options": list(site.options or ())} for site in scenario.sites]
     _table(editing, "sites", rows, columns, sites_from)
@@ -133,8 +135,7 @@ def area_from(scenario: Scenario, rows: Rows) -> changes.Changed:
     area, notes = make_area(served, cut_out)
     if outlines and area is None:
         raise InputError(" ".join(notes))
-    changed, more = changes.with_outline(scenario, area)
-    return changed, [*notes, *more]
+    return changes.with_outline(scenario, area, notes)
 
 
 def edited_rows(rows: list[Row], edit: Mapping[str, Any]) -> Rows:

@@ -5,7 +5,9 @@ import { button, element } from "./dom.js";
 const TILES = "https://tile.openstreetmap.org";
 const ZOOM = { minZoom: 1, maxZoom: 18 };
 const WORLD = { longitude: 10, latitude: 25, zoom: 1.2 };
-const FIT_PADDING = { top: 76, bottom: 56, left: 36, right: 56 };
+const DARK_FILTER = "invert(1) hue-rotate(180deg)";
+const LONGEST_SCALE_PX = 120;
+const FIT_PADDING = { top: 76, bottom: 62, left: 36, right: 56 };
 
 // The same longitude, within 180 degrees of `around`.
 export function unwrap(lon, around) {
@@ -24,7 +26,8 @@ export class BaseMap {
       button("−", () => this.zoomBy(-1), { ariaLabel: "Zoom out", title: "Zoom out" }),
       button("Fit", () => this.fit(this.backdrop.box), { title: "Show the whole scenario" }),
     );
-    root.append(this.surface, zoom, this.credit);
+    this.scale = element("div", { className: "scale" });
+    root.append(this.surface, zoom, this.scale, this.credit);
     this.deck = new library.Deck({
       parent: this.surface,
       views: new library.MapView({ repeat: true }),
@@ -49,7 +52,16 @@ export class BaseMap {
   moveTo({ longitude, latitude, zoom }) {
     this.view = { longitude, latitude, zoom: Math.min(Math.max(zoom, ZOOM.minZoom), ZOOM.maxZoom) };
     this.deck.setProps({ viewState: { ...this.view, ...ZOOM } });
+    this.showScale();
     this.onMove();
+  }
+
+  showScale() {
+    const kmPerPixel = this.viewport.metersPerPixel / 1000;
+    const power = 10 ** Math.floor(Math.log10(LONGEST_SCALE_PX * kmPerPixel));
+    const km = power * [5, 2, 1].find((step) => step * power <= LONGEST_SCALE_PX * kmPerPixel);
+    this.scale.style.width = `${km / kmPerPixel}px`;
+    this.scale.textContent = km < 1 ? `${Math.round(km * 1000)} m` : `${km} km`;
   }
 
   zoomBy(steps) {
@@ -86,8 +98,8 @@ export class BaseMap {
       layers: [
         tiles && this.tileLayer(),
         bare && streets?.length && this.streetLayer(streets),
-        ...layers,
         bare && landmarks?.length && this.landmarkLayer(landmarks),
+        ...layers,
       ].filter(Boolean),
     });
   }
@@ -149,8 +161,7 @@ async function fetchTile({ index: { x, y, z }, signal }, dark) {
   const image = await createImageBitmap(await response.blob());
   const canvas = element("canvas", { width: image.width, height: image.height });
   const context = canvas.getContext("2d");
-  context.filter = dark ? "invert(1) hue-rotate(180deg) saturate(0.3)" : "saturate(0.35)";
-  context.globalAlpha = 0.8;
+  context.filter = `saturate(0.35) contrast(0.8) brightness(1.1) ${dark ? DARK_FILTER : ""}`;
   context.drawImage(image, 0, 0);
   return createImageBitmap(canvas);
 }

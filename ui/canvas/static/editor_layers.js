@@ -1,6 +1,7 @@
 // What deck.gl draws under the editor's handles.
 
 const SERVED = [13, 148, 136];
+const FOUND = [128, 134, 144];
 const CUT_OUT = [220, 38, 38];
 
 export function editorLayers({ library, dark }, { sketch, data, draft, cursor, tool }) {
@@ -33,6 +34,19 @@ export function editorLayers({ library, dark }, { sketch, data, draft, cursor, t
       getFillColor: [...SERVED, 16],
     }),
     dots("orders", data.orders, dark ? [147, 178, 220, 150] : [59, 91, 140, 140], 1.6),
+    paths("place-outlines", data.placeParts.flat().map(closed), FOUND),
+    dots("place", data.place ? [data.place.at] : [], FOUND, 4),
+    new library.TextLayer({
+      id: "place-name",
+      data: data.place ? [data.place] : [],
+      characterSet: "auto",
+      fontFamily: "sans-serif",
+      getText: (place) => place.name,
+      getPosition: (place) => place.at,
+      getPixelOffset: [0, -16],
+      getSize: 13,
+      getColor: FOUND,
+    }),
     paths("outlines", sketch.area.parts.flat().map(closed), SERVED),
     paths("cuts", sketch.area.cuts.map(closed), CUT_OUT),
     paths("draft", outline.length > 1 ? [outline] : [], draftColour),

@@ -10,7 +10,7 @@ const HINTS = {
   site: "Click wherever an MFC could open.",
   closable: "Click the first corner or press Enter to finish. Escape cancels.",
   crowded: "Drag or click a site. Zoom in to edit the area's corners.",
-  blank: "Go to your city, then choose Draw area.",
+  blank: "Once the map shows your city, choose Draw area.",
 };
 
 export class Panels {

@@ -4,6 +4,7 @@ import { BaseMap } from "./base_map.js";
 import { button, element } from "./dom.js";
 
 const MINUTES_A_SECOND = 3;
+const LONGEST_FRAME_S = 0.25; // A slow computer plays slower, rather than skip.
 const TRAIL_MIN = 6;
 const DELIVERED_FADE_MIN = 8;
 
@@ -42,10 +43,12 @@ export default class Replay {
 
   toggle() {
     if (this.frame) return this.showAt(this.now);
-    const from = this.now === null || this.now >= this.data.endMin ? this.data.startMin : this.now;
-    const started = performance.now();
+    if (this.now === null || this.now >= this.data.endMin) this.now = this.data.startMin;
+    let lastMs = performance.now();
     const step = () => {
-      this.now = from + ((performance.now() - started) / 1000) * MINUTES_A_SECOND;
+      const seconds = Math.min((performance.now() - lastMs) / 1000, LONGEST_FRAME_S);
+      lastMs = performance.now();
+      this.now += seconds * MINUTES_A_SECOND;
       if (this.now >= this.data.endMin) return this.showAt(this.data.endMin);
       this.frame = requestAnimationFrame(step);
       return this.draw();

@@ -1,0 +1,104 @@
+"""The live day beside the plan that knows all orders in advance, and the simulator's speed.
+
+    python -m benchmarks.day TIMED_CUSTOMERS SITES MANY_CUSTOMERS MANY_SITES
+
+The first table sizes the fleet for 95% on time at three lead times. The second times a large day,
+with order times from the daily profile, and sets the sized roster beside the usual way to find
+one: the same number of riders at an MFC all day, found by bisection.
+"""
+
+import argparse
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from engine import Plan, Scenario, simulate, solve
+from engine.day.demand import planned_day
+from engine.day.mfc import Mfc, Run, flat_roster, mfcs_of, run_all
+from engine.day.results import on_time_share, rider_hours
+from engine.day.rules import DEFAULT_TARGET, DEFAULTS, MAX_STAFF, DayRules
+from engine.model.watch import UNWATCHED
+
+Result = TypeVar("Result")
+
+
+def timed(work: Callable[[], Result]) -> tuple[float, Result]:
+    started = time.perf_counter()
+    result = work()
+    return time.perf_counter() - started, result
+
+
+def riding_cost(plan: Plan) -> float:
+    return float(plan.summary["transport_cost"]) + float(plan.summary["lateness_cost"])
+
+
+def live_against_planned(scenario: Scenario) -> None:
+    print("| Lead time | Planned | Live | More | On time | At best | Rider hours | Fresh days |")
+    print("|---:|---:|---:|---:|---:|---:|---:|---:|")
+    for lead_min in (15, 30, 60):
+        plan = solve(scenario.with_settings(lead_time_min=lead_min))
+        simulation = simulate(plan, days=6)
+        planned, live = riding_cost(plan), riding_cost(simulation.first_day)
+        figure = simulation.first_day.summary
+        print(
+            f"| {lead_min} min | {planned:,.0f} | {live:,.0f} | {live / planned - 1:.1%} "
+            f"| {figure['on_time_share']:.1%} | {figure['best_on_time_share']:.1%} "
+            f"| {figure['rider_hours']:,.0f} | {simulation.days['on_time_share'][1:].mean():.1%} |",
+            flush=True,
+        )
+
+
+def bisected(mfcs: list[Mfc]) -> list[Run]:
+    """The smallest flat roster with which each MFC meets the target."""
+    enough = run_all((mfc, flat_roster(MAX_STAFF)) for mfc in mfcs)
+    low, high = [0] * len(mfcs), [run.most_riders_out + 1 for run in enough]
+    while unsettled := [at for at in range(len(mfcs)) if high[at] - low[at] > 1]:
+        runs = run_all((mfcs[at], flat_roster((low[at] + high[at]) // 2)) for at in unsettled)
+        for at, run in zip(unsettled, runs, strict=True):
+            if on_time_share([run]) >= DEFAULT_TARGET:
+                high[at], enough[at] = int(run.roster[0]), run
+            else:
+                low[at] = int(run.roster[0])
+    return enough
+
+
+def speed(scenario: Scenario) -> None:
+    print("| Lead time | Work | Seconds | Rider hours | On time |")
+    print("|---:|---|---:|---:|---:|")
+    for lead_min in (30, 60):
+        plan = solve(scenario.with_settings(lead_time_min=lead_min), method="paper")
+        for work, seconds, hours, share in timings(plan):
+            print(f"| {lead_min} min | {work} | {seconds:.2f} | {hours:,.0f} | {share:.1%} |")
+
+
+def timings(plan: Plan) -> list[tuple[str, float, float, float]]:
+    day, _ = planned_day(plan, UNWATCHED)
+    mfcs = mfcs_of(day.problem, day.scenario.orders.items, day.site_of, DEFAULTS, 1)
+    flat_s, flat = timed(lambda: bisected(mfcs))
+    riders = max(int(run.roster[0]) for run in flat)
+    rows = []
+    for work, call in (
+        (f"Simulate with {riders} riders an MFC", lambda: simulate(plan, riders=riders)),
+        ("Size by MFC and hour, and simulate", lambda: simulate(plan)),
+    ):
+        seconds, simulation = timed(call)
+        figure = simulation.first_day.summary
+        rows.append((work, seconds, float(figure["rider_hours"]), float(figure["on_time_share"])))
+    flat_hours = rider_hours(flat, DayRules(riders=riders))
+    return [*rows, ("Peer: flat rosters by bisection", flat_s, flat_hours, on_time_share(flat))]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    for name in ("timed_customers", "sites", "many_customers", "many_sites"):
+        parser.add_argument(name, type=Path)
+    given = parser.parse_args()
+    live_against_planned(Scenario.from_files(customers=given.timed_customers, sites=given.sites))
+    large = Scenario.from_files(customers=given.many_customers, sites=given.many_sites)
+    print(f"\n{len(large.orders):,} orders and {len(large.sites)} candidate sites\n")
+    speed(large)
+
+
+if __name__ == "__main__":
+    main()
