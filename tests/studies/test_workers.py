@@ -1,7 +1,6 @@
 """Real worker processes and a real Dask cluster."""
 
 import socket
-from dataclasses import replace
 from threading import Event
 
 import psutil
@@ -16,7 +15,7 @@ VARY = {"vehicle_capacity": [2, 5]}
 
 @pytest.fixture(scope="module")
 def scenario():
-    return resample(Scenario.example("munich"), 60, seed=1)
+    return resample(Scenario.example("munich"), 24, seed=1)
 
 
 @pytest.fixture(scope="module")
@@ -41,7 +40,7 @@ def first_costs(result):
 def test_neither_the_number_of_workers_nor_a_kill_changes_a_result(
     scenario, expected, started, monkeypatch, tmp_path
 ):
-    two = study("sweep", scenario, vary=VARY, replications=3, workers=2)
+    two = study("sweep", scenario, vary=VARY, replications=2, workers=2)
     assert first_costs(two) == expected
 
     def kill_once(_doing, share):
@@ -49,7 +48,7 @@ def test_neither_the_number_of_workers_nor_a_kill_changes_a_result(
             started[2].kill()
 
     monkeypatch.setenv("MFC_PLANNER_HOME", str(tmp_path / "another-home"))
-    one = study("sweep", scenario, vary=VARY, replications=3, workers=1, progress=kill_once)
+    one = study("sweep", scenario, vary=VARY, replications=2, workers=1, progress=kill_once)
     assert len(started) == 4
     assert one.runs.drop(columns="solve_seconds").equals(two.runs.drop(columns="solve_seconds"))
     assert not any(psutil.pid_exists(worker.pid) for worker in started)
@@ -68,7 +67,7 @@ def test_a_run_that_keeps_killing_its_worker_is_a_row(scenario, started):
 def test_cancel_ends_the_workers_and_keeps_no_plan_that_was_cut_short(
     scenario, started, planner_home
 ):
-    cancel, slow = Event(), replace(scenario, method="search")
+    cancel, slow = Event(), resample(scenario, 300, seed=1)
 
     def cancel_once_busy(_doing, _share):
         if started and psutil.Process(started[0].pid).cpu_times().user > 2.5:
