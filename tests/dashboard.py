@@ -1,5 +1,7 @@
 """Starts the dashboard and visits it, for the browser tests and the benchmark."""
 
+from __future__ import annotations
+
 import http.client
 import io
 import os
@@ -10,12 +12,27 @@ import socket
 import subprocess
 import sys
 import time
+from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from PIL import Image
 
 from engine.files.store import ScenarioStore
+from engine.model.arrays import Ints
+from engine.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from playwright.sync_api import (
+        Browser,
+        BrowserContext,
+        Locator,
+        Page,
+        Playwright,
+        Route,
+        ViewportSize,
+    )
 
 ROOT = Path(__file__).resolve().parent.parent
 NOT_LOCAL = re.compile(r"^(?!(https?://127\.0\.0\.1[:/]|blob:|data:))")
@@ -25,7 +42,7 @@ IDLE = '[data-testid="stApp"][data-test-script-state="notRunning"]'
 class Server:
     """`streamlit run app.py` on a free loopback port, with `home` as MFC_PLANNER_HOME."""
 
-    def __init__(self, home, env=None):
+    def __init__(self, home: Path | str, env: Mapping[str, str] | None = None) -> None:
         self.home = Path(home)
         self.home.mkdir(parents=True, exist_ok=True)
         self.env = {**os.environ, "MFC_PLANNER_HOME": str(home), **(env or {})}
@@ -35,14 +52,14 @@ class Server:
             self.port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         self.start()
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, *_: object) -> None:
         self.kill()
 
-    def start(self):
+    def start(self) -> None:
         command = [sys.executable, "-m", "streamlit", "run", "app.py"]
         command += [f"--server.port={self.port}", "--server.headless=true"]
         with self.log.open("a") as log:
@@ -54,26 +71,28 @@ class Server:
                 raise RuntimeError(f"The server did not start:\n{self.log.read_text()}")
             time.sleep(0.05)
 
-    def kill(self):
+    def kill(self) -> None:
         self.process.kill()
         self.process.wait()
 
     @property
-    def store(self):
+    def store(self) -> ScenarioStore:
         return ScenarioStore(self.home)
 
-    def link(self, scenario, path=""):
+    def link(self, scenario: Scenario, path: str = "") -> str:
         """An address that opens the page at `path` with `scenario` as the work in progress."""
         token = secrets.token_hex(16)
         self.store.save_draft(token, scenario, {})
         return f"{self.url}/{path}?draft={token}"
 
-    def draft(self, page):
+    def draft(self, page: Page) -> Scenario:
         """The autosaved scenario of the tab `page`."""
         token = page.evaluate("new URLSearchParams(location.search).get('draft')")
-        return self.store.load_draft(token)[0]
+        draft = self.store.load_draft(token)
+        assert draft is not None, "The tab has no draft"
+        return draft[0]
 
-    def _answers(self):
+    def _answers(self) -> bool:
         connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=5)
         try:
             connection.request("GET", "/_stcore/health")
@@ -84,7 +103,7 @@ class Server:
             connection.close()
 
 
-def launch_chromium(playwright):
+def launch_chromium(playwright: Playwright) -> Browser:
     """The system's Chromium, else Playwright's own. It can resolve no host name."""
     names = "chromium", "chromium-browser", "google-chrome"
     path = next(filter(None, map(shutil.which, names)), None)
@@ -102,20 +121,24 @@ class Visitors:
         }).observe(document, {childList: true, subtree: true})
     """
 
-    def __init__(self, browser):
+    def __init__(self, browser: Browser) -> None:
         self.browser = browser
-        self.contexts, self.faults, self.blocked = [], set(), []
+        self.contexts: list[BrowserContext] = []
+        self.faults: set[str] = set()
+        self.blocked: list[str] = []
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, *_: object) -> None:
         for context in self.contexts:
             context.close()
         assert not self.faults, f"A page showed an exception (see server.log): {self.faults}"
 
-    def new(self, width=1440, height=900, theme="light"):
-        size = {"width": width, "height": height}
+    def new(
+        self, width: int = 1440, height: int = 900, theme: Literal["light", "dark"] = "light"
+    ) -> Page:
+        size: ViewportSize = {"width": width, "height": height}
         context = self.browser.new_context(viewport=size, color_scheme=theme)
         context.set_default_timeout(60_000)
         context.route(NOT_LOCAL, self._block)
@@ -124,12 +147,12 @@ class Visitors:
         self.contexts.append(context)
         return context.new_page()
 
-    def _block(self, route):
+    def _block(self, route: Route) -> None:
         self.blocked.append(route.request.url)
         route.abort()
 
 
-def wait_until_idle(page):
+def wait_until_idle(page: Page) -> None:
     """Until the script has run and no background work shows its progress."""
     page.wait_for_function(
         """idle => document.querySelector(idle)
@@ -139,21 +162,21 @@ def wait_until_idle(page):
     )
 
 
-def button(place, label):
+def button(place: Page | Locator, label: str) -> Locator:
     """Icons are part of a button's name."""
     return place.get_by_role("button").filter(has_text=label).filter(visible=True).first
 
 
-def slider(page, label):
+def slider(page: Page, label: str) -> Locator:
     return page.get_by_role("slider", name=label, exact=True)
 
 
-def figure(page, metric):
+def figure(page: Page, metric: str) -> Locator:
     """A headline figure of the Plan page."""
     return page.locator(f".st-key-figure_{metric}").get_by_test_id("stMetricValue")
 
 
-def map_pixels(page):
+def map_pixels(page: Page) -> Ints:
     """Rows of RGB, as the planner sees the map."""
     picture = Image.open(io.BytesIO(page.get_by_test_id("stDeckGlJsonChart").screenshot()))
     return np.asarray(picture.convert("RGB"), dtype=int)

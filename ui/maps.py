@@ -17,7 +17,7 @@ from shapely.geometry.base import BaseGeometry
 from engine.geo.examples import landmarks
 from engine.geo.osm import OSM_CREDIT
 from engine.geo.plane import Plane
-from engine.model.arrays import Ints
+from engine.model.arrays import Floats, Ints
 from engine.model.earth import KM_PER_DEGREE, Box, wrap_lon
 from engine.model.plan import Plan
 from engine.model.scenario import Scenario
@@ -63,10 +63,14 @@ def positions(lon: ArrayLike, lat: ArrayLike, box: Box) -> list[list[float]]:
     return listed
 
 
+def line(points: Floats, box: Box) -> list[list[float]]:
+    return positions(points[:, 0], points[:, 1], box)
+
+
 def polygons(geometry: BaseGeometry, box: Box) -> list[list[list[list[float]]]]:
     """The rings of each polygon in `geometry`, outer ring first."""
     return [
-        [positions(*shapely.get_coordinates(ring).T, box) for ring in shapely.get_rings(part)]
+        [line(shapely.get_coordinates(ring), box) for ring in shapely.get_rings(part)]
         for part in shapely.get_parts(geometry)
         if part.geom_type == "Polygon" and not part.is_empty
     ]

@@ -7,17 +7,14 @@ from threading import Event, Lock
 from engine.model.plan import Plan
 from engine.model.scenario import Scenario
 from engine.model.watch import Watch
-from engine.solver import warmup
 from engine.solver.solve import solve
 from ui.jobs import Job
 
-COMPILING = "Compiling the solver. This takes up to half a minute, on the first start only"
 REMEMBERED_PLANS = 24
 REMEMBERED_ORDERS = 400_000
 
 _recent_plans: list[Plan] = []
 _recent_lock = Lock()
-_compile_lock = Lock()
 
 
 def same_problem(one: Scenario, other: Scenario) -> bool:
@@ -33,7 +30,7 @@ class Solve:
         self.plan = recalled = _recall(scenario)
         self._answered, self._started = Event(), time.monotonic()
         earlier = after.job if after else None
-        self.job = Job(lambda watch: self._run(earlier, watch))
+        self.job: Job[None] = Job(lambda watch: self._run(earlier, watch))
         if recalled is not None:
             self.job.wait()
 
@@ -49,7 +46,6 @@ class Solve:
                 # One solve at a time, or a dragged slider would multiply the memory taken.
                 earlier.wait()
             watch.step("Planning", 0)
-            _compile_once(watch)
             plan = solve(
                 self.scenario, progress=watch.progress, cancel=watch.cancel, on_plan=self._offer
             )
@@ -62,13 +58,6 @@ class Solve:
     def _offer(self, plan: Plan) -> None:
         self.plan = plan
         self._answered.set()
-
-
-def _compile_once(watch: Watch) -> None:
-    if not warmup.is_compiled():
-        watch.tell(COMPILING, 0)
-        with _compile_lock:
-            warmup.compile_kernels()
 
 
 def _recall(scenario: Scenario) -> Plan | None:

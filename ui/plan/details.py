@@ -31,16 +31,16 @@ def show_charts(plan: Plan) -> None:
 def show_sites(plan: Plan) -> None:
     st.subheader("Sites", anchor=False)
     st.caption(f"Costs in {plain(plan.scenario.settings.currency)} a day. Open MFCs come first.")
-    sites, whole = plan.sites, {"format": "%,.0f"}
-    cost = {"format": f"%,.{cost_decimals(sites['total_cost'].max())}f"}
+    sites, whole = plan.sites, "%,.0f"
+    cost = f"%,.{cost_decimals(sites['total_cost'].max())}f"
     is_open = sites["option"] != ""
     column = st.column_config.NumberColumn
     figures = {
-        "orders": column("Orders", **whole),
+        "orders": column("Orders", format=whole),
         "utilisation": st.column_config.ProgressColumn("Utilisation", format="percent"),
-        "tours": column("Trips", **whole),
-        **{f"{part}_cost": column(PART_LABELS[part], **cost) for part in SITE_COST_PARTS},
-        "total_cost": column("Total", **cost),
+        "tours": column("Trips", format=whole),
+        **{f"{part}_cost": column(PART_LABELS[part], format=cost) for part in SITE_COST_PARTS},
+        "total_cost": column("Total", format=cost),
         "per_order": column("Per order", format="%,.2f"),
     }
     each = sites["total_cost"] / sites["orders"].where(sites["orders"] > 0)

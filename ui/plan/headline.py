@@ -1,6 +1,6 @@
 """The headline figures, and their change from the baseline."""
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import streamlit as st
 
@@ -14,7 +14,8 @@ Baseline = dict[str, Any]
 class Figure(NamedTuple):
     metric: str
     label: str
-    more_is: str  # as st.metric colours it: "normal" is good, "inverse" bad, "off" neither
+    more_is: Literal["normal", "inverse", "off"]
+    """As st.metric colours a rise: as good, as bad, or as neither."""
 
 
 FIGURES = (
@@ -89,7 +90,7 @@ def show_figures(plan: Plan, baseline: Baseline | None) -> None:
                 label,
                 plain(text),
                 change or otherwise,
-                delta_color=more_is if change else "off",  # type: ignore[arg-type]
+                delta_color=more_is if change else "off",
                 delta_arrow="auto" if change else "off",
             )
 

@@ -50,7 +50,7 @@ def draw_plan(
     """
     drawing, scenario, ink = Drawing(), plan.scenario, tones(window().dark).ink
     if streets := street_lines(scenario):
-        paths = [maps.positions(*line.T, scenario.box) for line in streets]
+        paths = [maps.line(street, scenario.box) for street in streets]
         drawing.layers.append(maps.path_layer("streets", paths, rgba(MUTED, 90)))
     if "MFCs" in shown and colours:
         drawing.legend.append(("marker", ink, "MFC, sized by capacity"))
@@ -61,7 +61,7 @@ def draw_plan(
         drawing.legend.append(("line", MUTED, "Area"))
     if "Catchments" in shown and colours:
         _catchments(drawing, plan, colours, chosen, filled=colouring == BY_MFC)
-    if "Tours" in shown and chosen in colours:
+    if "Tours" in shown and chosen is not None and chosen in colours:
         _tours(drawing, plan, colours, chosen)
     columns = "Cost columns" in shown and bool(colours)
     if "Customers" in shown:
@@ -116,7 +116,7 @@ def _catchments(
 def _tours(drawing: Drawing, plan: Plan, colours: Mapping[int, str], chosen: int) -> None:
     ids = plan.tours["tour_id"][plan.tours["site_id"] == chosen].to_numpy()
     drawn = ids[maps.thinned(len(ids), MOST_TOURS)]
-    paths = [maps.positions(*path.T, plan.scenario.box) for path in tour_paths(plan, drawn)]
+    paths = [maps.line(path, plan.scenario.box) for path in tour_paths(plan, drawn)]
     drawing.layers.append(maps.path_layer("tours", paths, rgba(colours[chosen], 70)))
     drawing.legend.append(("line", colours[chosen], "Tour"))
     if len(drawn) < len(ids):
@@ -147,17 +147,19 @@ def _customers(
         colour = _arrival_colours(drawing, plan, orders["arrival_min"]).mask(late, LATE)
     radius = 3.5 if len(orders) < 500 else 2 if len(orders) < 10_000 else 1.5
     receding = site != chosen if chosen in colours else pd.Series(faint, site.index)
-    groups = orders.groupby([receding, late, colour.astype(object).fillna("")], sort=False)
-    for (recedes, is_late, shade), group in sorted(groups, key=lambda pair: pair[0][1]):
+    # A layer for each look keeps the rows bare, and so the map small. Late orders come on top.
+    looks = orders.assign(late=late, recedes=receding, colour=colour.astype(object).fillna(MUTED))
+    for look, group in looks.groupby(["late", "recedes", "colour"]):
+        is_late, recedes, shade = bool(look[0]), bool(look[1]), str(look[2])
         alpha = 45 if recedes else 225
-        edge = {"stroked": True, "get_line_color": rgba(ink if shade else MUTED, alpha)}
         drawing.layers.append(
             maps.point_layer(
                 f"customers {shade} {recedes} {is_late}",
                 maps.positions(group["lon"], group["lat"], plan.scenario.box),
-                rgba(shade or MUTED, alpha),
+                rgba(shade, alpha),
                 radius + 0.6 * is_late,
-                **(edge if is_late else {}),
+                stroked=is_late,
+                get_line_color=rgba(ink, alpha),
             )
         )
     if late.any():

@@ -64,8 +64,12 @@ def show_status(workspace: Workspace, state: State, baseline: Baseline | None) -
             if job.cancelled:
                 stopped = "Stopped early: the best plan so far." if state.current else "Cancelled."
                 st.caption(stopped, width="content")
-            again = {"icon": ":material/refresh:", "on_click": workspace.solve_again}
-            st.button("Plan again", type="tertiary", **again)
+            st.button(
+                "Plan again",
+                type="tertiary",
+                icon=":material/refresh:",
+                on_click=workspace.solve_again,
+            )
         elif plan is not None and plan.summary["method"] == "paper":
             st.caption("By the published method", width="content")
         elif plan is not None and (saved := saving(plan)):

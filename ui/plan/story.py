@@ -58,7 +58,8 @@ def unserved_places(plan: Plan) -> pd.DataFrame:
     places = places or [(site.name, site.lon, site.lat) for site in plan.scenario.sites]
     names, lon, lat = zip(*places, strict=True)
     orders = plan.orders
-    nearest = KDTree(to_xyz_km(lon, lat)).query(to_xyz_km(orders["lon"], orders["lat"]))[1]
+    doors = to_xyz_km(orders["lon"], orders["lat"])
+    nearest = np.asarray(KDTree(to_xyz_km(lon, lat)).query(doors)[1])
     everyone = np.bincount(nearest, minlength=len(names))
     unserved = np.bincount(nearest[orders["site_id"].isna()], minlength=len(names))
     table = pd.DataFrame({"place": names, "unserved": unserved, "orders": everyone})

@@ -99,5 +99,12 @@ def _report_file(plan: Plan, name: str) -> bytes:
 
 
 def _download(label: str, content: Callable[[], bytes], file_name: str, mime: str) -> None:
-    kind = "primary" if mime == "application/zip" else "secondary"
-    st.download_button(label, content, file_name, mime, on_click="ignore", type=kind)  # type: ignore[arg-type]
+    is_main = mime == "application/zip"
+    st.download_button(
+        label,
+        content,
+        file_name,
+        mime,
+        on_click="ignore",
+        type="primary" if is_main else "secondary",
+    )

@@ -1,0 +1,105 @@
+"""From a move of the lead time slider to new figures and a redrawn map, in a real browser.
+
+    python -m benchmarks.dashboard [CUSTOMERS] [--orders 5000 15000 150000]
+
+Orders are drawn from CUSTOMERS, or else from the Munich example. Beside the page stand the two
+things that it cannot beat: the solver alone, and the same slider on a page with nothing to plan.
+Chromium draws on the processor where there is no graphics card, and then shares it with the solver.
+"""
+
+import argparse
+import statistics
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from playwright.sync_api import Page, sync_playwright
+
+from engine.geo.demand import resample
+from engine.geo.examples import example
+from engine.geo.grid import site_grid
+from engine.inputs import build_scenario
+from engine.model.scenario import Scenario
+from engine.solver.solve import solve
+from tests.dashboard import Server, Visitors, button, launch_chromium, slider, wait_until_idle
+
+LEAD_TIMES_MIN = (55, 50, 45, 40, 35)
+# The sentences are sent after the figures and the map, and two frames later all are drawn.
+UNTIL_DRAWN = """async ([selector, text]) => {
+    const frame = () => new Promise(requestAnimationFrame)
+    while (!document.querySelector(selector)?.textContent.includes(text)) await frame()
+    await frame()
+    await frame()
+}"""
+
+
+def scenario_with(orders: int, customers: Path | None) -> Scenario:
+    """The paper's grids of 10 and 30 sites, and 100 sites for more than 15,000 orders."""
+    city = example("munich") if customers is None else build_scenario(customers=customers)[0]
+    grid = (5, 2) if orders <= 5_000 else (6, 5) if orders <= 15_000 else (10, 10)
+    return replace(resample(city, orders, seed=0), sites=site_grid(city, *grid))
+
+
+def seconds_until(page: Page, selector: str, text: str) -> float:
+    started = time.perf_counter()
+    slider(page, "Lead time").press("ArrowLeft")
+    page.evaluate(UNTIL_DRAWN, [selector, text])
+    return time.perf_counter() - started
+
+
+def stop_search(page: Page) -> None:
+    page.evaluate("document.querySelector('.st-key-cancel_solve button')?.click()")
+    wait_until_idle(page)
+
+
+def page_seconds(page: Page, address: str, moves: int) -> list[float]:
+    page.goto(address)
+    page.locator(".st-key-story").wait_for()
+    seconds = []
+    for minutes in LEAD_TIMES_MIN[:moves]:
+        stop_search(page)
+        seconds.append(seconds_until(page, ".st-key-story", f"the {minutes} min promise"))
+    stop_search(page)
+    return seconds
+
+
+def bare_seconds(page: Page, address: str) -> float:
+    page.goto(address)
+    button(page, "Lay a grid").wait_for()
+    wait_until_idle(page)
+    return seconds_until(page, ".st-key-toolbar", "Edited")
+
+
+def solver_seconds(scenario: Scenario, minutes: int) -> float:
+    started = time.perf_counter()
+    solve(scenario.with_settings(lead_time_min=minutes), method="paper")
+    return time.perf_counter() - started
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("customers", nargs="?", type=Path)
+    parser.add_argument("--orders", nargs="+", type=int, default=[5_000, 15_000, 150_000])
+    arguments = parser.parse_args()
+    solve(scenario_with(500, arguments.customers))
+    print("| Orders | Sites | Page, median s | Page, worst s | Solver alone s | Bare page s |")
+    print("|---|---|---|---|---|---|")
+    with tempfile.TemporaryDirectory() as home, Server(home) as server, sync_playwright() as driver:
+        browser = launch_chromium(driver)
+        for orders in arguments.orders:
+            scenario = scenario_with(orders, arguments.customers)
+            moves = len(LEAD_TIMES_MIN) if orders <= 15_000 else 1
+            with Visitors(browser) as visitors:
+                page = visitors.new()
+                page.set_default_timeout(600_000)
+                bare = bare_seconds(page, server.link(replace(scenario, sites=())))
+                seconds = page_seconds(page, server.link(scenario), moves)
+            alone = statistics.median(solver_seconds(scenario, m) for m in LEAD_TIMES_MIN[:moves])
+            times = statistics.median(seconds), max(seconds), alone, bare
+            cells = [f"{orders:,}", str(len(scenario.sites)), *(f"{s:.2f}" for s in times)]
+            print(f"| {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
