@@ -161,7 +161,7 @@ class Reading:
             for topic, header in self.columns.items()
             if known.key(header) != known.key(topic) and topic not in self.applied
         ]
-        notes += [f"Read {', '.join(guesses)}."] if guesses else []
+        notes += [f"Read {', '.join(guesses)}."] if guesses and len(self.headers) > 1 else []
         return [f"{self.name}: {note}" for note in notes]
 
     def _column_choices(self) -> set[str]:
