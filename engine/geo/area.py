@@ -20,6 +20,7 @@ __all__ = ["area_km2", "area_rings", "clean_area", "inside", "make_area", "with_
 
 Ring = Sequence[Sequence[float]]
 OpenRings = list[list[list[float]]]
+MOST_CROSSINGS = 20_000
 REPAIRED = "An outline crossed itself and was repaired: all the ground it encloses counts."
 
 
@@ -99,12 +100,26 @@ def _enclosed(ring: Ring | Floats, notes: list[str]) -> BaseGeometry:
     if len(np.unique(corners, axis=0)) >= 3:
         shape = shapely.Polygon(corners)
         if not shape.is_valid:
+            _check_crossings(corners)
             faces = shapely.polygonize([shapely.node(shape.boundary)])
             shape = shapely.union_all(polygons_in(faces))
             notes += [] if shape.is_empty else [REPAIRED]
     if shape.is_empty:
         notes.append("An outline encloses no ground and was left out. It needs three corners.")
     return shape
+
+
+def _check_crossings(corners: Floats) -> None:
+    """Corners in no order cross about as often as their number squared, too often to repair."""
+    sides = np.asarray(shapely.linestrings(np.stack([corners[:-1], corners[1:]], axis=1)))
+    tree, crossings = shapely.STRtree(sides), 0
+    for first in range(0, len(sides), 10):
+        crossings += tree.query(sides[first : first + 10], predicate="crosses").shape[1]
+        if crossings > 2 * MOST_CROSSINGS:
+            raise InputError(
+                f"An outline crosses itself more than {MOST_CROSSINGS:,} times. "
+                "List its corners in their order around the area."
+            )
 
 
 def _corners(ring: Ring | Floats) -> Floats:

@@ -12,11 +12,10 @@ from shapely.geometry.base import BaseGeometry
 from engine.geo.plane import Plane, area_km2, hull_of, inside, polygons_in
 from engine.geo.sampling import MOST_DRAWS, Sampler
 from engine.geo.town import cells_in, generated_town
-from engine.model.arrays import Ints
 from engine.model.earth import Box, wrap_lon
 from engine.model.errors import InputError
 from engine.model.limits import MAX_DEMAND_POINTS, MAX_ORDERS, check_limit
-from engine.model.orders import DEFAULT_ITEMS, Demand, Orders
+from engine.model.orders import Demand, Orders
 from engine.model.scenario import Origin, Scenario
 
 DEFAULT_ORDERS = 5_000
@@ -44,7 +43,7 @@ def resample(scenario: Scenario, count: int, seed: int, *, independent: bool = F
             "Give customers, change the area, or generate demand for it."
         )
     if count == sampler.weight.sum() and not independent:
-        draws = draws.take(np.argsort(draws.place, kind="stable"))  # Everybody, as in their file.
+        draws = draws.as_listed()  # Everybody, so in the order of their file.
     return replace(scenario, orders=sampler.orders(draws))
 
 
@@ -95,19 +94,16 @@ def orders_for_area(scenario: Scenario, area: BaseGeometry | None) -> tuple[Scen
     if not outside and (scenario.demand is None or _is_from_area_alone(scenario)):
         return scenario, []
     pool = _pool(scenario)
-    rows = _rows_of_all_customers(scenario, pool)
-    if rows is None:
-        orders = _sample_as_dense(scenario, pool, area)
+    if _are_all_customers(scenario, pool):
+        sampler = Sampler(pool, area, scenario.seed)
+        orders = sampler.orders(sampler.until(1).as_listed())
     else:
-        orders = _all_customers(scenario.orders, rows, pool, area)
+        orders = _sample_as_dense(scenario, pool, area)
     notes = []
-    if outside:
-        lie = (
-            "order lies outside the area and is"
-            if outside == 1
-            else "orders lie outside the area and are"
-        )
-        notes.append(f"{outside:,} {lie} left out.")
+    if outside == 1:
+        notes.append("1 order lies outside the area and is left out.")
+    elif outside:
+        notes.append(f"{outside:,} orders lie outside the area and are left out.")
     if pool.items is None and _adds_empty_ground(scenario.area, area, pool):
         notes.append("No customers are known on the added ground. Get demand for the new area.")
     return replace(scenario, orders=orders, demand=pool), notes
@@ -139,53 +135,19 @@ def _must_generate(scenario: Scenario, area: BaseGeometry) -> bool:
     return area_km2(area.intersection(hull_of(city))) < area_km2(area) / 2
 
 
-def _rows_inside(pool: Demand, area: BaseGeometry | None) -> Ints:
-    """Each row of the pool inside the area, once for every order that it stands for."""
-    rows = np.flatnonzero(inside(area, pool.lon, pool.lat))
-    return np.repeat(rows, pool.weight[rows].astype(np.int64))
-
-
-def _rows_of_all_customers(scenario: Scenario, pool: Demand) -> Ints | None:
-    """The pool's row for each order, if the orders are the customers themselves and no sample."""
+def _are_all_customers(scenario: Scenario, pool: Demand) -> bool:
+    """Whether the orders are the customers themselves, and no sample of them."""
     orders = scenario.orders
     if pool.spread_km.any() or (pool.weight % 1).any() or pool.weight.sum() > MAX_DEMAND_POINTS:
-        return None
-    if not len(orders) and pool.items is None:
-        return None
+        return False
+    if not len(orders):
+        return pool.items is not None
     for area in (scenario.area, None):
-        rows = _rows_inside(pool, area)
-        if np.array_equal(pool.lon[rows], orders.lon) and np.array_equal(
-            pool.lat[rows], orders.lat
-        ):
-            return rows
-    return None
-
-
-def _all_customers(old: Orders, old_rows: Ints, pool: Demand, area: BaseGeometry | None) -> Orders:
-    rows = _rows_inside(pool, area)
-    stays, known = np.isin(old_rows, rows), np.isin(rows, old_rows)
-    if known.all():
-        return old.take(stays)
-    # The pool keeps no ids. Where they were running numbers, those are the same again.
-    numbers = np.cumsum(pool.weight).astype(np.int64) - pool.weight.astype(np.int64)
-
-    def running(rows: Ints) -> list[str]:
-        return list(map(str, numbers[rows] + np.arange(len(rows)) - rows.searchsorted(rows) + 1))
-
-    prefix = "" if running(old_rows) == list(old.ids) else "back-"
-    ids = np.array([prefix + number for number in running(rows)], dtype=object)
-    items = np.full(len(rows), DEFAULT_ITEMS, float) if pool.items is None else pool.items[rows]
-    ids[known], items[known] = old.ids[stays], old.items[stays]
-    back = pool.take(rows)
-    return Orders.at(
-        back.lon,
-        back.lat,
-        ids=ids,
-        items=items,
-        volume=back.volume,
-        picking_volume=back.picking_volume,
-        time_min=back.time_min,
-    )
+        rows = np.flatnonzero(inside(area, pool.lon, pool.lat))
+        rows = np.repeat(rows, pool.weight[rows].astype(np.int64))
+        if np.array_equal([pool.lon[rows], pool.lat[rows]], [orders.lon, orders.lat]):
+            return True
+    return False
 
 
 def _sample_as_dense(scenario: Scenario, pool: Demand, area: BaseGeometry | None) -> Orders:

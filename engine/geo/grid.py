@@ -38,10 +38,11 @@ def site_grid(scenario: Scenario, columns: int, rows: int) -> tuple[Site, ...]:
     wanted = inside(scenario.area, *centres.T)
     if scenario.area is not None and not wanted.all():
         cells = shapely.box(west, south, west + width, south + height)
-        pieces = shapely.intersection(cells, scenario.area)
-        sizes = shapely.area(pieces)
-        for cell in np.flatnonzero(~wanted & (sizes >= SLIVER_SHARE * sizes[sizes > 0].mean())):
-            centres[cell], wanted[cell] = _middle_of(pieces[cell]), True
+        touched = shapely.STRtree(cells).query(scenario.area, predicate="intersects")
+        least_size = SLIVER_SHARE * scenario.area.area / len(touched)
+        for cell in touched[~wanted[touched]]:
+            if (piece := cells[cell].intersection(scenario.area)).area >= least_size:
+                centres[cell], wanted[cell] = _middle_of(piece), True
     # Customers at one address have a box without extent, where all centres coincide.
     places = dict.fromkeys((float(wrap_lon(lon)), float(lat)) for lon, lat in centres[wanted])
     return with_unique_names(Site(lon=lon, lat=lat) for lon, lat in places)

@@ -6,6 +6,7 @@ twice, heavier places are drawn in proportion, and more orders or a wider area k
 drawn.
 """
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +35,10 @@ class Draws(NamedTuple):
 
     def take(self, rows: Ints | slice) -> "Draws":
         return Draws(*(column[rows] for column in self))  # type: ignore[arg-type]
+
+    def as_listed(self) -> "Draws":
+        """In the order of their places."""
+        return self.take(np.argsort(self.place, kind="stable"))
 
 
 class Sampler:
@@ -74,6 +79,7 @@ class Sampler:
         return Orders.at(
             draws.lon,
             draws.lat,
+            ids=None if pool.ids is None else _distinct(pool.ids[place]),
             items=items,
             volume=pool.volume[place],
             picking_volume=pool.picking_volume[place],
@@ -104,6 +110,16 @@ class Sampler:
         for part in (np.full_like(place, purpose), place, turn):
             state = _scrambled(_scrambled(state) ^ part.astype(np.uint64))
         return (state >> np.uint64(11)) / 2.0**53
+
+
+def _distinct(ids: Iterable[str]) -> list[str] | None:
+    """The ids with their repeats numbered, or None if even those clash."""
+    seen: dict[str, int] = {}
+    numbered = []
+    for name in ids:
+        seen[name] = copy = seen.get(name, 0) + 1
+        numbered.append(name if copy == 1 else f"{name} ({copy})")
+    return numbered if len(set(numbered)) == len(numbered) else None
 
 
 def _scrambled(state: NDArray[np.uint64]) -> NDArray[np.uint64]:

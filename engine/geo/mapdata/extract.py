@@ -3,9 +3,11 @@
 import bz2
 import gzip
 import hashlib
+from codecs import BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from xml.parsers.expat import ExpatError
 
 from engine.geo.mapdata.elements import Collector, Layer, MapData
 from engine.geo.mapdata.osm_xml import collect_xml
@@ -28,7 +30,9 @@ def read_extract(path: Path, layer: Layer, box: Box | None, watch: Watch) -> Map
         if b"OSMHeader" in start:
             collect_pbf(path, collector, box, watch)
         else:
-            collect_xml(_chunks(path, start, watch), collector)
+            # An editor that saves as UTF-16 leaves the declared encoding as it was.
+            encoding = "UTF-16" if start.startswith((BOM_UTF16_LE, BOM_UTF16_BE)) else None
+            collect_xml(_chunks(path, start, watch), collector, encoding)
         return collector.map_data()
 
 
@@ -43,6 +47,8 @@ def _reading(path: Path) -> Iterator[None]:
     try:
         if not path.is_file():
             raise InputError(f"There is no file {path}. Give an .osm.pbf or .osm extract.")
+        if not path.stat().st_size:
+            raise InputError(f"{path.name} is empty. Download the extract again.")
         check_limit(path.stat().st_size / 1e6, MAX_FILE_MB, f"MB in {path.name}", CUT_IT)
         yield
     except PlannerError:
@@ -50,7 +56,7 @@ def _reading(path: Path) -> Iterator[None]:
     except PermissionError:
         raise InputError(f"{path} may not be read. Check its permissions.") from None
     except Exception as error:  # The decoders share no error class.
-        reason = f" ({error})" if type(error) is ValueError else ""
+        reason = f" ({error})" if type(error) in (ValueError, ExpatError) else ""
         raise InputError(
             f"{path.name} is damaged or is no OpenStreetMap extract{reason[:100]}. "
             "Download it again, as .osm.pbf or .osm."

@@ -6,9 +6,10 @@ from xml.parsers import expat
 from engine.geo.mapdata.elements import Collector, Element
 
 
-def collect_xml(chunks: Iterable[bytes], into: Collector) -> None:
+def collect_xml(chunks: Iterable[bytes], into: Collector, encoding: str | None) -> None:
+    """Collect every element. An `encoding` overrides the one that the file declares."""
     handler = _Handler()
-    parser = expat.ParserCreate()
+    parser = expat.ParserCreate(encoding)
     parser.StartElementHandler = handler.start
     parser.EndElementHandler = handler.end
     parser.EntityDeclHandler = _refuse_entity

@@ -16,7 +16,7 @@ from engine.model.travel import EMPTY_SLOT, arc_km, empty_pair_table, pair_slot
 from engine.model.watch import Watch
 
 THREADS = 2
-ORDERS_AT_ONCE = 250
+LEAST_BATCH, MOST_BATCHES = 250, 200
 
 
 class Stops(NamedTuple):
@@ -63,12 +63,13 @@ def _on_threads(
     search: Callable[[Frontier, int, int], None], graph: Graph, orders: int, watch: Watch
 ) -> None:
     """Each search writes its own order's row only, so the threads need no lock."""
+    batch = max(LEAST_BATCH, orders // MOST_BATCHES)
 
     def run(start: int) -> None:
         if not watch.cancelled:
-            search(Frontier.over(graph), start, min(start + ORDERS_AT_ONCE, orders))
+            search(Frontier.over(graph), start, min(start + batch, orders))
 
-    starts = range(0, orders, ORDERS_AT_ONCE)
+    starts = range(0, orders, batch)
     pool = ThreadPoolExecutor(THREADS)
     try:
         for start, _ in zip(starts, pool.map(run, starts), strict=True):

@@ -91,7 +91,7 @@ def test_a_box_and_the_order_of_blocks_change_nothing_inside_it(tmp_path):
         bz2.compress(XML),
         b"\r\n" + XML.replace(b"\n", b"\r\n"),
         b"\xef\xbb\xbf" + XML,
-        XML.decode().replace("utf-8", "utf-16").encode("utf-16"),
+        XML.decode().encode("utf-16"),
         osm_xml(reversed(TOWN.streets)),
         XML.replace(
             b"</osm>",
@@ -116,7 +116,7 @@ def test_a_way_breaks_where_the_extract_lacks_a_node(tmp_path):
 @pytest.mark.parametrize(
     ("data", "message"),
     [
-        (b"", "no OpenStreetMap extract"),
+        (b"", "is empty"),
         (b"lon,lat\n1,2\n", "no OpenStreetMap extract"),
         (b"<html></html>", "starts with <html>"),
         (XML[:-40], "damaged"),
