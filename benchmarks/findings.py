@@ -1,6 +1,6 @@
 """The paper's findings beside ours, as the table in docs/findings.md.
 
-    python -m benchmarks.findings ADDRESSES [--paper 10] [--search 2] [--update docs/findings.md]
+    python -m benchmarks.findings ADDRESSES [--paper 10] [--search 3] [--update docs/findings.md]
 
 `--paper` and `--search` are the replications of each method, and 0 leaves its column as it is.
 Finished runs are kept, so the same command resumes after an interruption.
@@ -87,7 +87,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("addresses", type=Path)
     parser.add_argument("--paper", type=int, default=10)
-    parser.add_argument("--search", type=int, default=2)
+    parser.add_argument("--search", type=int, default=3)
     parser.add_argument("--update", type=Path, help="a page whose table is replaced")
     given = parser.parse_args()
     addresses = Scenario.from_files(customers=given.addresses, sample=5_000, grid=(5, 2))
