@@ -140,7 +140,9 @@ def _show_map(upload: Upload, outcome: Outcome, scenario: Scenario) -> None:
             rgba(colour, 190),
             3.5 if len(drawn) < 500 and upload.kind == "customers" else 1.5,
         ),
-        maps.point_layer("outside", maps.positions(*beyond.T, box), rgba(LATE, 190), 2),
+        maps.point_layer(
+            "outside", maps.positions(beyond[:, 0], beyond[:, 1], box), rgba(LATE, 190), 2
+        ),
         *maps.area_layers(scenario),
         *maps.landmark_layers(scenario),
         *([_site_layer(scenario, box)] if is_sites else []),

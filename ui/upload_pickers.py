@@ -59,7 +59,9 @@ def show_pickers(upload: Upload) -> None:
     reading = upload.outcome.reading
     if len(upload.tables) > 1:
         sheets = {t.name: f"{t.name} ({counted(len(t.cells), 'row')})" for t in upload.tables}
-        _select(upload, "sheet", "Sheet or layer", sheets, reading.table and reading.table.name)
+        _select(
+            upload, "sheet", "Sheet or layer", sheets, reading.table.name if reading.table else None
+        )
     if reading.table is None:
         return
     _show_scope(upload)

@@ -24,11 +24,13 @@ def map_files(plan: Plan) -> dict[str, bytes]:
     """Four layers, and credit.txt where the data asks for credit."""
     scenario, sites, tours = plan.scenario, plan.sites, plan.tours
     on_streets = scenario.settings.travel == "streets"
-    credit = "\n".join(filter(None, [scenario.origin.credit, on_streets and _STREETS_CREDIT]))
+    credit = "\n".join(
+        filter(None, [scenario.origin.credit, _STREETS_CREDIT if on_streets else ""])
+    )
     shapes = catchments(plan)
     serving = sites[sites["site_id"].isin(list(shapes))]
     site_names = sites.set_index("site_id")["name"]
-    layers = {
+    layers: dict[str, tuple[pd.DataFrame, Any]] = {
         "area": (pd.DataFrame({"name": [scenario.name]}), [_polygons(_area(plan))]),
         "sites": (
             sites.assign(open=sites["option"] != ""),

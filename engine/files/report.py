@@ -153,7 +153,7 @@ def _table(path: Path) -> pd.DataFrame:
             na_values={name: [""] for name in numbers},
             low_memory=False,
         )
-        for name in table.columns.intersection(_COUNTS):
+        for name in table.columns.intersection(list(_COUNTS)):
             may_be_empty = path.name == "orders.csv"
             table[name] = table[name].astype("Int64" if may_be_empty else "int64")
     except (ValueError, TypeError, OverflowError):
@@ -161,6 +161,6 @@ def _table(path: Path) -> pd.DataFrame:
     for name in (*_NEEDED_TEXT[path.name], *numbers):
         if name not in table:
             raise InputError(f"{path} has no column '{name}'. {cure}")
-    for name in table.columns.intersection(_TEXT_COLUMNS):
+    for name in table.columns.intersection(list(_TEXT_COLUMNS)):
         table[name] = table[name].fillna("").map(unguarded)
     return table

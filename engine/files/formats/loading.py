@@ -45,7 +45,7 @@ def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
     cells = typed_cells(name, columns, len(frame))
     if shaped is None:
         return Table(name, cells)
-    return Table(name, cells, frame[shaped].to_numpy(dtype=object), frame.crs)
+    return Table(name, cells, frame[shaped].to_numpy(dtype=object), getattr(frame, "crs", None))
 
 
 def _tables_of_all(

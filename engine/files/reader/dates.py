@@ -38,7 +38,7 @@ def day_number(text: str, order: str = "dmy") -> float:
     """Days since 1970. NaN for no date at all, as in Excel's dates of bare clock times."""
     parts = known.words(re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text))
     numbers = [part for part in parts if part.isdecimal()]
-    months = [month for part in parts if (month := _month(part))]
+    months = list(filter(None, map(_month, parts)))
     if not text:
         return np.nan
     if len(numbers) == 2 and months:

@@ -35,7 +35,8 @@ class Raw(NamedTuple):
 
     @property
     def given(self) -> Bools:
-        return np.isfinite(self.x) & np.isfinite(self.y) & ((self.x != 0) | (self.y != 0))
+        is_number = np.isfinite(self.x) & np.isfinite(self.y)
+        return np.asarray(is_number & ((self.x != 0) | (self.y != 0)))
 
     @property
     def in_degrees(self) -> Bools:
