@@ -152,6 +152,9 @@ def _run(
     oldest = known = tours = np.int64(0)
     now_min, rebundled_min, trip_min = 0.0, -1.0, desk.lead_min
     while oldest < orders:
+        # With a backlog, rushing each order would take more trips and make it grow.
+        overdue_min = max(now_min - desk.placed_min[oldest] - desk.lead_min, 0.0)
+        pool.grace_min[0] = overdue_min + min(overdue_min, desk.lead_min)
         while known < min(orders, oldest + WINDOW) and desk.placed_min[known] <= now_min:
             mine, row = known & (WINDOW - 1), road.order[known]
             for other in range(oldest, known + 1):

@@ -12,6 +12,7 @@ from engine.model.problem import SLACK
 WINDOW = 512
 """How many successive orders can wait at once. A power of two."""
 ON_TIME_MIN = 1e-7
+LONGEST_HOLD_MIN = 240.0
 HOPE = 0.85
 """The share of an empty trip's cost that later orders would bear, given the whole lead time."""
 PATIENCE_MIN = 2.5
@@ -46,11 +47,12 @@ class Pool(NamedTuple):
     stops: Ints
     facts: Floats
     leg_km: Floats  # between waiting orders, by their numbers modulo WINDOW
+    grace_min: Floats  # one number: the lateness that is free while there is a backlog
 
 
 def empty_pool(most_stops: int, leg_km: Floats) -> Pool:
     size, stops = np.zeros(WINDOW, np.int64), np.empty((WINDOW, most_stops), np.int64)
-    return Pool(np.zeros(1, np.int64), size, stops, np.empty((WINDOW, 5)), leg_km)
+    return Pool(np.zeros(1, np.int64), size, stops, np.empty((WINDOW, 5)), leg_km, np.zeros(1))
 
 
 @inner_kernel
@@ -77,11 +79,12 @@ def price(
             km += pool.leg_km[here & (WINDOW - 1), order & (WINDOW - 1)]
         ride_min = km * desk.min_per_km + stop * desk.service_min
         latest_min = desk.placed_min[order] + desk.lead_min - ride_min
-        if start_min > latest_min + ON_TIME_MIN:
-            late_min = start_min - latest_min
+        late_min = start_min - latest_min - pool.grace_min[0]
+        if late_min > ON_TIME_MIN:
             late_cost += desk.miss_cost * (1 + (late_min / PATIENCE_MIN) ** 2)
             late_cost += late_min * desk.late_cost
-        leave_min, here = min(leave_min, latest_min), order
+        leave_min = min(leave_min, latest_min, desk.placed_min[order] + LONGEST_HOLD_MIN)
+        here = order
 
     room = 1.0 - load / desk.vehicle_capacity
     if size == 1 and room <= SLACK:  # Waiting cannot find it any company.

@@ -23,6 +23,8 @@ from engine.model.kernel import inner_kernel
 from engine.solver.chance import Dice, uniform
 
 ATTEMPTS = 10
+TRIP_ATTEMPTS = 250
+"""An attempt takes longer the more trips wait, so this caps their product."""
 LONGEST_STRING = 5
 SPARE_FORECASTS = 6
 """Riders are forecast for this many more trips than wait. Any beyond share the last time."""
@@ -115,7 +117,8 @@ def rebundle(desk: Desk, pool: Pool, scratch: Scratch, rider_min: Floats) -> Non
     dice[0] = pool.stops[most_urgent(pool), 0]
     least = _queued_cost(desk, pool, scratch, rider_min)
     _copy_pool(pool, scratch.best)
-    for attempt in range(min(ATTEMPTS, 4 * pool.trips[0])):
+    trips = pool.trips[0]
+    for attempt in range(min(ATTEMPTS, 4 * trips, 1 + TRIP_ATTEMPTS // trips)):
         trip = _below(dice, pool.trips[0]) if attempt % 3 == 1 else most_urgent(pool)
         count = _remove_string(desk, pool, scratch, trip, np.int64(0))
         if pool.trips[0]:

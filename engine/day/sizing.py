@@ -20,9 +20,13 @@ MISSES_PER_LATE_MIN = 2
 """Minutes count too, or the roster would meet the target by giving up on some hours."""
 LENIENCES = (0.1, 0.3)
 """Shares of the full price of a miss, for a target that leaves room."""
+MOST_BLAME = 30
+LARGE_FLEET = 30
+"""An hour gets one more rider at once for every so many that it has."""
 PROBE_EVERY_HOURS = 4
-TRIALS_AT_ONCE = 2
-TRIMMING_DAYS, LEAST_TRIMMING_ORDERS = 16, 100_000
+TRIALS_AT_ONCE = 4
+HARM_PER_SPARE_MISS = 50
+TRIMMING_DAYS, LEAST_TRIMMING_ORDERS = 8, 80_000
 """Trimming may simulate the day's orders this many times over, or else this many orders."""
 
 Cell = tuple[float, int, int]
@@ -78,7 +82,8 @@ def _last_chance_hour(run: Run) -> Ints:
 
 def _blame(best: Run, run: Run) -> Floats:
     """By hour, the harm that ample riders would have spared."""
-    harm = np.maximum(_harm(run) - _harm(best), 0)
+    # Capped, since a backlog makes orders latest long after the hour that caused it.
+    harm = np.clip(_harm(run) - _harm(best), 0, MOST_BLAME)
     blame = np.bincount(_last_chance_hour(run), weights=harm, minlength=HOURS)
     return np.where(run.roster <= best.most_riders_out + 2, blame, 0.0)
 
@@ -95,6 +100,7 @@ def _hire(ample: Sequence[Run], runs: list[Run], goal: int, watch: Watch) -> Non
         more = np.zeros(blame.shape, np.int64)
         if blame.any():
             more.flat[worst[:count]] = 1
+            more += more * np.array([run.roster for run in runs]) // LARGE_FLEET
         else:  # No hour is to blame, but enough riders all day do as well as ample ones.
             more[[run.kept < best.kept for best, run in zip(ample, runs, strict=True)]] = 1
         changed = np.flatnonzero(more.any(axis=1)).tolist()
@@ -129,7 +135,10 @@ def _trim(runs: list[Run], goal: int, effort: int, watch: Watch) -> None:
         for (expected, at, hour), trial in zip(cells, trials, strict=True):
             spent += len(trial.on_time)
             harm = float((_harm(trial) - _harm(runs[at])).sum())
-            if queue and harm > max(expected, queue[0][0]) + MISSES_PER_LATE_MIN:
+            # The fewer trials are left to use up the misses that are allowed, the less choosy.
+            trials_left = max((effort - spent) / len(trial.on_time), 1)
+            bearable = HARM_PER_SPARE_MISS * (_kept(runs) - goal) / trials_left
+            if queue and harm > max(expected, queue[0][0], bearable) + MISSES_PER_LATE_MIN:
                 heapq.heappush(queue, (harm, at, hour))
             elif _kept(runs) - runs[at].kept + trial.kept < goal:
                 # What would still fit past this point makes late orders much later.

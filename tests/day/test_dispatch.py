@@ -153,3 +153,13 @@ def test_random_times_have_the_mean_and_the_spread_that_were_asked_for():
     assert orders["arrival_min"].to_numpy() == pytest.approx(10, abs=0.01)
     assert orders["actual_arrival_min"].mean() == pytest.approx(10, rel=0.02)
     assert orders["actual_arrival_min"].std() == pytest.approx(2, rel=0.08)
+
+
+def test_trips_stay_full_when_riders_are_far_too_few():
+    runs = runs_of(evening(0), flat_roster(1))
+    assert sum(len(run.log.rider) for run in runs) <= 300 / 4
+
+
+def test_a_promise_of_days_does_not_keep_riders_waiting_for_days():
+    day = simulate(plan_for([1], time_min=[600], lead_time_min=10_000), riders=1).first_day
+    assert day.tours["departure_min"].tolist() == [840]
