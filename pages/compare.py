@@ -7,7 +7,8 @@ from ui.page import start_page
 
 workspace = start_page("Compare")
 with st.container(horizontal=True, vertical_alignment="center", key="toolbar"):
-    st.title("Compare", anchor=False)
+    st.title("Compare", anchor=False, width="content")
+    st.space("stretch")
     maps.basemap_switch()
 
 a, b = compare.require_plans(workspace, compare.choose_pair(workspace))

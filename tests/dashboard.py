@@ -168,7 +168,7 @@ def button(place: Page | Locator, label: str) -> Locator:
 
 
 def slider(page: Page, label: str) -> Locator:
-    return page.get_by_role("slider", name=label, exact=True)
+    return page.locator(f'input[type="range"][aria-label="{label}"]')
 
 
 def figure(page: Page, metric: str) -> Locator:

@@ -29,7 +29,7 @@ PART_LABELS = {
     "processing": "Picking",
     "transport": "Transport",
     "lateness": "Lateness",
-    "unserved": "Unserved",
+    "unserved": "Lost margin",
 }
 ACCENT = "#2F8FD0"
 LATE = "#D55E00"

@@ -24,7 +24,7 @@ from ui.plan.headline import FIGURES, change_text, figure_text
 from ui.plan.layers import draw_plan, extent
 from ui.plan.story import quality, time_view
 from ui.solving import Solve, same_problem
-from ui.text import counted, money, percent, plain, show_error
+from ui.text import cost_decimals, counted, money, percent, plain, show_error
 from ui.workspace import Workspace
 
 IN_PROGRESS = ""
@@ -174,7 +174,7 @@ def show_tables(a: Plan, b: Plan) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("Cost", anchor=False)
-        _table(_figures(a, b, COST_ROWS), "Cost a day")
+        _table(_figures(a, b, COST_ROWS), "Part")
     with right:
         st.subheader("Service", anchor=False)
         _table(_figures(a, b, SERVICE_ROWS), "Figure")
@@ -196,7 +196,7 @@ def show_cost_chart(a: Plan, b: Plan) -> None:
         for rank, part in enumerate(COST_PARTS)
     )
     chart = (
-        alt.Chart(rows, height=150)
+        alt.Chart(rows, height=190)
         .mark_bar()
         .encode(
             alt.X("cost:Q", title=None, axis=alt.Axis(tickCount=8)),
@@ -237,10 +237,18 @@ def _figures(a: Plan, b: Plan, labels: dict[str, str]) -> pd.DataFrame:
     rows = []
     for metric, label in labels.items():
         was, now = float(a.summary[metric]), float(b.summary[metric])
-        comparable = "cost" not in metric or currencies[0] == currencies[1]
-        change = comparable and change_text(metric, now, was)
-        texts = figure_text(metric, was, currencies[0]), figure_text(metric, now, currencies[1])
-        rows.append((label, *texts, change or ""))
+        if "cost" in metric:
+            scale = was if metric == "cost_per_order" else float(a.summary["total_cost"])
+            decimals = cost_decimals(scale)
+            texts = money(was, currencies[0], decimals), money(now, currencies[1], decimals)
+            differs = currencies[0] == currencies[1] and round(now - was, decimals)
+            change = (
+                "+" * (now > was) + money(now - was, currencies[0], decimals) if differs else ""
+            )
+        else:
+            texts = figure_text(metric, was, ""), figure_text(metric, now, "")
+            change = change_text(metric, now, was) or ""
+        rows.append((label, *texts, change))
     return pd.DataFrame(rows, columns=["item", "a", "b", "change"])
 
 
@@ -248,5 +256,8 @@ def _table(rows: pd.DataFrame, item: str, when_empty: str = "") -> None:
     if rows.empty:
         st.caption(when_empty)
         return
-    headers = {"item": item, "a": "A", "b": "B", "change": "Change"}
-    st.dataframe(rows, hide_index=True, column_config=headers)
+    labels = {"a": "A", "b": "B", "change": "Change"}
+    headers = {
+        key: st.column_config.Column(label, alignment="right") for key, label in labels.items()
+    }
+    st.dataframe(rows, hide_index=True, column_config={"item": item, **headers})

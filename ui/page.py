@@ -24,8 +24,7 @@ _holder_of_draft: WeakValueDictionary[str, Workspace] = WeakValueDictionary()
 
 def start_page(title: str) -> Workspace:
     """Set the page up, and return this tab's work. Writes no heading."""
-    icon = str(_FOLDER / "icon.svg")
-    st.set_page_config(page_title=f"{title} · MFC Planner", page_icon=icon, layout="wide")
+    st.set_page_config(page_title=f"{title} · MFC Planner")
     ensure_navigation()
     st.logo(str(_FOLDER / "logo.svg"))
     st.html(_FOLDER / "style.css")

@@ -43,7 +43,7 @@ def live_processes():
 
 
 def eventually(condition):
-    deadline = time.monotonic() + 120
+    deadline = time.monotonic() + 60
     while not (answer := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.005)
@@ -51,7 +51,7 @@ def eventually(condition):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_every_page_opens_from_a_cold_deep_link(tmp_path, page, name):
+def test_every_page_opens_from_a_cold_deep_link(tmp_path, page, visitors, name):
     with Server(tmp_path) as server:
         page.goto(server.link(tiny(), name))
         expect(page).to_have_title(f"{PAGES[name][0]} · MFC Planner")
@@ -59,6 +59,7 @@ def test_every_page_opens_from_a_cold_deep_link(tmp_path, page, name):
         expect(page.get_by_test_id("stMain").get_by_role("heading").first).to_be_visible()
         wait_until_idle(page)
         expect(page.get_by_role("dialog")).to_be_hidden()  # "Page not found" is one.
+    assert not [url for url in visitors.blocked if "gstatic" in url]
 
 
 def test_five_visitors_keep_their_own_work_through_a_restart(tmp_path, visitors):

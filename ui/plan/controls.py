@@ -1,5 +1,6 @@
 """Widgets that show a value of the scenario, and change the scenario when they are moved."""
 
+import re
 import secrets
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -106,7 +107,7 @@ class Controls:
         st.select_slider(
             label,
             options,
-            format_func=lambda stop: stop if stop == none else f"{number(stop)}{suffix}",
+            format_func=lambda stop: stop if stop == none else _worded(stop, suffix),
             help=help_text.replace("Empty:", "Far right:"),
             **self.bound(
                 f"slider_{key}",
@@ -114,3 +115,7 @@ class Controls:
                 lambda stop: change(None if stop == none else stop),
             ),
         )
+
+
+def _worded(value: float, unit: str) -> str:
+    return number(value) + (re.sub(r"^ (order|stop)s", r" \1", unit) if value == 1 else unit)

@@ -87,12 +87,13 @@ def _network(plan: Plan) -> str:
 def _cost(plan: Plan) -> str | None:
     total = float(plan.summary["total_cost"])
     costs = {part: float(plan.summary[f"{part}_cost"]) for part in COST_PARTS}
-    words = {**PART_LABELS, "unserved": "Lost margin"}
     ranked = [part for part in sorted(costs, key=lambda part: -costs[part]) if costs[part] > 0]
     if not ranked:
         return None
-    then = [f"{words[part].lower()} ({percent(costs[part] / total, 0)})" for part in ranked[1:3]]
-    lead = f"{words[ranked[0]]} is the largest cost at {percent(costs[ranked[0]] / total, 0)}"
+    then = [
+        f"{PART_LABELS[part].lower()} ({percent(costs[part] / total, 0)})" for part in ranked[1:3]
+    ]
+    lead = f"{PART_LABELS[ranked[0]]} is the largest cost at {percent(costs[ranked[0]] / total, 0)}"
     return f"{lead}, then {listed(then)}." if then else f"{lead}."
 
 
