@@ -124,7 +124,7 @@ def solve(
     return Plan(**_fields(plan))
 
 
-def write_report(plan: Plan, folder: FilePath) -> None:
+def write_report(plan: plan_model.Plan, folder: FilePath) -> None:
     """Write the five report files, all or none. Other files in the folder are left alone."""
     report.write_report(plan, folder)
 
