@@ -168,7 +168,7 @@ def button(place: Page | Locator, label: str) -> Locator:
 
 
 def slider(page: Page, label: str) -> Locator:
-    return page.locator(f'input[type="range"][aria-label="{label}"]')
+    return page.locator(f'input[type="range"][aria-label="{label}"]').first
 
 
 def figure(page: Page, metric: str) -> Locator:

@@ -113,8 +113,10 @@ def test_killing_the_server_in_mid_solve_loses_nothing_and_leaves_nothing(tmp_pa
                         return pid
             return None
 
-        page.goto(server.link(replace(example("munich"), method="paper")))
+        page.goto(server.link(replace(example("munich"), method="paper", sites=())))
         raise_lead_time(page, 65)
+        wait_until_idle(page)
+        button(page, "Lay a grid").click()
         solver = eventually(halted_solver)
         server.kill()
         eventually(lambda: solver not in live_processes())
@@ -122,3 +124,4 @@ def test_killing_the_server_in_mid_solve_loses_nothing_and_leaves_nothing(tmp_pa
         server.start()
         page.reload()
         shows_lead_time(page, 65)
+        assert server.draft(page).sites
