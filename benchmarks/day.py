@@ -13,11 +13,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
-from engine import Plan, Scenario, simulate, solve
+from engine import Scenario, simulate, solve
 from engine.day.demand import planned_day
 from engine.day.mfc import Mfc, Run, flat_roster, mfcs_of, run_all
 from engine.day.results import on_time_share, rider_hours
 from engine.day.rules import DEFAULT_TARGET, DEFAULTS, MAX_STAFF, DayRules
+from engine.model.plan import Plan
 from engine.model.watch import UNWATCHED
 
 Result = TypeVar("Result")

@@ -113,4 +113,4 @@ def _network(plan: Plan) -> tuple[Ints, Ints]:
         )
     if (site_id == NO_SITE + 1).all():
         raise InputError("The plan serves no order, so it has no day. Raise unserved_cost.")
-    return plan.sites["option"].map(columns).to_numpy(np.int64), site_id - 1
+    return np.array([columns[name] for name in plan.sites["option"]], np.int64), site_id - 1

@@ -8,6 +8,7 @@ from engine.day.pool import (
     LEAVE_MIN,
     READY_MIN,
     WINDOW,
+    ZERO,
     Desk,
     Pool,
     drop_trip,
@@ -149,7 +150,7 @@ def _run(
 ) -> int:
     """Returns the number of tours. Orders from `oldest` up to `known` may be waiting."""
     orders = len(desk.placed_min)
-    oldest = known = tours = np.int64(0)
+    oldest = known = tours = ZERO
     now_min, rebundled_min, trip_min = 0.0, -1.0, desk.lead_min
     while oldest < orders:
         # With a backlog, rushing each order would take more trips and make it grow.

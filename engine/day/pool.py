@@ -1,7 +1,7 @@
 """The orders that wait at one MFC, bundled into trips that have not left yet."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -17,6 +17,8 @@ HOPE = 0.85
 """The share of an empty trip's cost that later orders would bear, given the whole lead time."""
 PATIENCE_MIN = 2.5
 """A miss counts twice when it is this late, and grows with the square: no order is given up."""
+# Numba would compile a function once more for each plain integer constant that it is called with.
+ZERO, NOWHERE = cast(int, np.int64(0)), cast(int, np.int64(-1))
 # Columns of `Pool.facts`
 COST, LEAVE_MIN, READY_MIN, LOAD, FULL_PRICE = range(5)
 
@@ -99,7 +101,7 @@ def price(
 
 @inner_kernel
 def reprice(desk: Desk, pool: Pool, trip: int, start_min: float) -> None:
-    facts = price(desk, pool, trip, start_min, np.int64(0), np.int64(-1))
+    facts = price(desk, pool, trip, start_min, ZERO, NOWHERE)
     for column in range(5):
         pool.facts[trip, column] = facts[column]
 
@@ -107,7 +109,7 @@ def reprice(desk: Desk, pool: Pool, trip: int, start_min: float) -> None:
 @inner_kernel
 def insert(desk: Desk, pool: Pool, order: int, start_min: float, new_trip_cost: float) -> None:
     """Put `order` where it adds least: on a waiting trip, or on a new one."""
-    best_trip, best_position, mine = pool.trips[0], np.int64(0), order & (WINDOW - 1)
+    best_trip, best_position, mine = pool.trips[0], ZERO, order & (WINDOW - 1)
     pool.size[best_trip] = 0
     least = price(desk, pool, best_trip, start_min, order, best_position)[COST] + new_trip_cost
     room_needed = desk.vehicle_capacity - desk.volume[order] + SLACK

@@ -7,8 +7,10 @@ import numpy as np
 from engine.day.pool import (
     COST,
     LEAVE_MIN,
+    NOWHERE,
     ON_TIME_MIN,
     WINDOW,
+    ZERO,
     Desk,
     Pool,
     copy_trip,
@@ -62,7 +64,7 @@ def _queued_cost(desk: Desk, pool: Pool, scratch: Scratch, rider_min: Floats) ->
     for place in range(trips):
         trip, start_min = queue[place], rider_min[min(place, len(rider_min) - 1)]
         if start_min > max(pool.facts[trip, LEAVE_MIN], rider_min[0]) + ON_TIME_MIN:
-            cost += price(desk, pool, trip, start_min, np.int64(0), np.int64(-1))[COST]
+            cost += price(desk, pool, trip, start_min, ZERO, NOWHERE)[COST]
         else:
             cost += pool.facts[trip, COST]
     return cost
@@ -94,7 +96,7 @@ def _trip_near(pool: Pool, scratch: Scratch, order: int, other_than: int) -> int
     for trip in range(pool.trips[0]):
         stop = pool.stops[trip, _below(scratch.dice, pool.size[trip])]
         km = pool.leg_km[order & (WINDOW - 1), stop & (WINDOW - 1)]
-        km *= 4 + _below(scratch.dice, np.int64(12))
+        km *= 1 + 3 * uniform(scratch.dice)
         if km < least_km and pool.stops[trip, 0] != other_than:
             nearest, least_km = trip, km
     return nearest
@@ -120,13 +122,13 @@ def rebundle(desk: Desk, pool: Pool, scratch: Scratch, rider_min: Floats) -> Non
     trips = pool.trips[0]
     for attempt in range(min(ATTEMPTS, 4 * trips, 1 + TRIP_ATTEMPTS // trips)):
         trip = _below(dice, pool.trips[0]) if attempt % 3 == 1 else most_urgent(pool)
-        count = _remove_string(desk, pool, scratch, trip, np.int64(0))
+        count = _remove_string(desk, pool, scratch, trip, ZERO)
         if pool.trips[0]:
             near = _trip_near(pool, scratch, removed[0], pool.stops[trip, 0])
             count = _remove_string(desk, pool, scratch, near, count)
         # When riders are short, it can pay to be a little late rather than to send another trip.
         short = rider_min[min(pool.trips[0] + 1, len(rider_min) - 1)] > now_min and attempt % 2 == 1
-        new_trip_cost = desk.miss_cost * _below(dice, np.int64(8)) / 4 if short else 0.0
+        new_trip_cost = 2 * desk.miss_cost * uniform(dice) if short else 0.0
         for left in range(count, 0, -1):
             pick = _below(dice, left)
             insert(desk, pool, removed[pick], now_min, new_trip_cost)

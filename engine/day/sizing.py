@@ -69,7 +69,7 @@ def _riding(run: Run) -> Floats:
     """The mean number of riders on the road in each hour."""
     ends_min = 60.0 * np.arange(HOURS + 1)
     ridden_min = np.clip(ends_min[:, None], run.log.departure_min, run.log.return_min).sum(axis=1)
-    return np.diff(ridden_min) / 60
+    return np.asarray(np.diff(ridden_min) / 60)
 
 
 def _last_chance_hour(run: Run) -> Ints:

@@ -39,7 +39,8 @@ def show_hour(day: Plan, colours: dict[int, str], hour: int, site_ids: list[int]
     def trip(tour: dict[Any, Any], path: Floats) -> dict[str, Any]:
         ends = tour["departure_min"], tour["return_min"]
         minutes = minutes_along(path, doors[rows[tour["tour_id"]]], *ends).round(2).tolist()
-        return {"site": tour["site_id"], "path": positions(*path.T, box), "minutes": minutes}
+        points = positions(path[:, 0], path[:, 1], box)
+        return {"site": tour["site_id"], "path": points, "minutes": minutes}
 
     view = {
         "backdrop": backdrop(scenario, box),

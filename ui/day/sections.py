@@ -75,7 +75,7 @@ def hour_by_hour(simulation: Simulation, colours: dict[int, str], target: float 
     every_hour = charts.by_hour(roster).set_index("hour")["orders"]
     hours = charts.by_hour(roster[roster["site_id"].isin(site_ids)])
     with left.container(gap="xsmall"):
-        hour = int(every_hour.idxmax())
+        hour = int(every_hour.nlargest(1).index[0])
         if len(every_hour) > 1:
             hour = st.select_slider(
                 "Hour on the map",

@@ -43,24 +43,23 @@ class Editing:
     def look_at(self, box: Box) -> None:
         self.focus, self.focus_serial = box, self.focus_serial + 1
 
-    def apply(self, change: Change, *, afresh: bool = False) -> bool:
+    def apply(self, change: Change, *, afresh: bool = False) -> None:
         """Make a change, or keep the scenario and the reason why it cannot be made."""
         try:
             changed, self.notes = change(self.scenario)
         except PlannerError as error:
             self.refuse(error)
-            return False
+            return
         self.undos = [*self.undos, self.scenario][-MOST_STEPS:]
         while sum(len(earlier.orders) for earlier in self.undos[:-1]) > MOST_REMEMBERED_ORDERS:
             self.undos.pop(0)
         self.redos = []
         self._show(changed, afresh)
-        return True
 
     def refuse(self, error: PlannerError) -> None:
         self.notes, self.error = [], str(error)
 
-    def start_afresh(self, name: str, fill: Change = lambda scenario: (scenario, [])) -> bool:
+    def start_afresh(self, name: str, fill: Change = lambda scenario: (scenario, [])) -> None:
         """Go on with a new scenario, which `fill` may give an area, orders and sites."""
 
         def change(old: Scenario) -> Changed:
@@ -72,7 +71,7 @@ class Editing:
                 *notes,
             ]
 
-        return self.apply(change, afresh=True)
+        self.apply(change, afresh=True)
 
     def undo(self) -> None:
         self._step(self.undos, self.redos)

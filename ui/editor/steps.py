@@ -104,8 +104,8 @@ def streets_step(editing: Editing) -> None:
 
 
 def _open_example(editing: Editing, name: str) -> None:
-    if editing.apply(lambda _: (example(name), []), afresh=True):
-        editing.look_at(editing.scenario.box)
+    editing.apply(lambda _: (example(name), []), afresh=True)
+    editing.look_at(editing.scenario.box)
 
 
 def _upload(editing: Editing, kind: Literal["customers", "sites", "area"]) -> None:
