@@ -57,6 +57,11 @@ def test_an_area_alone_gets_generated_orders_and_a_grid(osm):
     assert osm.requests == []
 
 
+def test_the_grid_stays_within_the_limit_of_pairs(monkeypatch):
+    monkeypatch.setattr("engine.geo.grid.MAX_ORDER_SITE_PAIRS", 12)
+    assert 1 <= len(build_scenario(customers="customers.csv")[0].sites) <= 4
+
+
 def test_a_sample_follows_the_population_inside_the_area():
     scenario, notes = build_scenario(customers="people.csv", area="area.wkt", sample=40)
     assert sorted(scenario.orders.lon) == [11.5] * 30 + [11.6] * 10

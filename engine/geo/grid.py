@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from engine.geo.plane import Plane, inside, polygons_in
 from engine.model.earth import wrap_lon
 from engine.model.errors import InputError
-from engine.model.limits import MAX_SITES, check_limit
+from engine.model.limits import MAX_ORDER_SITE_PAIRS, MAX_SITES, check_limit
 from engine.model.scenario import Scenario
 from engine.model.sites import Site, with_unique_names
 
@@ -59,7 +59,9 @@ def default_grid(scenario: Scenario) -> tuple[Site, ...]:
         sites *= min(shapely.box(*box).area / scenario.area.area, 4) ** 0.5
     sites = min(sites, MOST_SITES)
     rows = min(max(round(math.sqrt(sites * height_km / width_km)), 1), math.ceil(sites))
-    return site_grid(scenario, math.ceil(sites / rows), rows)
+    most = MAX_ORDER_SITE_PAIRS // max(len(scenario.orders), 1)
+    rows = min(rows, most)
+    return site_grid(scenario, min(math.ceil(sites / rows), most // rows), rows)
 
 
 def _middle_of(piece: BaseGeometry) -> tuple[float, float]:
