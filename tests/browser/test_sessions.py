@@ -1,10 +1,7 @@
 """Work in progress across tabs, visitors and restarts."""
 
-import os
-import signal
 import sys
 import time
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -31,22 +28,29 @@ def raise_lead_time(page, to_minutes):
     page.wait_for_function("before => location.href !== before", arg=before)
 
 
-def live_processes():
-    """The parent of each process that has not ended."""
-    parents = {}
-    for stat in Path("/proc").glob("[0-9]*/stat"):
-        with suppress(OSError):
-            state, parent = stat.read_text().rpartition(")")[2].split()[:2]
-            if state != "Z":
-                parents[int(stat.parent.name)] = int(parent)
-    return parents
+def is_alive(pid):
+    try:
+        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
+    except OSError:
+        return False
+
+
+def with_slow_solver(folder):
+    """An environment whose CBC notes its process id and then works on for 90 s."""
+    program = folder / "cbc"
+    program.write_text(f"#!/bin/sh\necho $$ > '{folder}/pid'\nexec sleep 90\n")
+    program.chmod(0o755)
+    swap = f"import pulp\npulp.PULP_CBC_CMD.pulp_cbc_path = {str(program)!r}\n"
+    (folder / "sitecustomize.py").write_text(swap)
+    (folder / "pid").touch()
+    return {"PYTHONPATH": str(folder)}
 
 
 def eventually(condition):
     deadline = time.monotonic() + 60
     while not (answer := condition()):
         assert time.monotonic() < deadline
-        time.sleep(0.005)
+        time.sleep(0.05)
     return answer
 
 
@@ -99,27 +103,17 @@ def test_a_second_tab_gets_a_copy_only_when_it_asks(server, page):
 @pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 def test_killing_the_server_in_mid_solve_loses_nothing_and_leaves_nothing(tmp_path, page):
     (scratch := tmp_path / "scratch").mkdir()
-    with Server(tmp_path / "home", {"TMPDIR": str(scratch)}) as server:
-
-        def halted_solver():
-            """Halted, it cannot end by itself and so pass the test."""
-            for pid, parent in live_processes().items():
-                with suppress(OSError):
-                    if (
-                        parent == server.process.pid
-                        and "cbc" in Path(f"/proc/{pid}/comm").read_text()
-                    ):
-                        os.kill(pid, signal.SIGSTOP)
-                        return pid
-            return None
-
+    with Server(
+        tmp_path / "home", {"TMPDIR": str(scratch), **with_slow_solver(tmp_path)}
+    ) as server:
         page.goto(server.link(replace(example("munich"), method="paper", sites=())))
         raise_lead_time(page, 65)
         wait_until_idle(page)
         button(page, "Lay a grid").click()
-        solver = eventually(halted_solver)
+        solver = eventually((tmp_path / "pid").read_text).strip()
+        assert is_alive(solver)
         server.kill()
-        eventually(lambda: solver not in live_processes())
+        eventually(lambda: not is_alive(solver))
         assert list(scratch.iterdir()) == []
         server.start()
         page.reload()

@@ -135,6 +135,11 @@ def test_streets_can_be_switched_on_only_when_there_are_some_and_are_credited(mo
     assert "© OpenStreetMap contributors" in text_of(app)
 
 
+def test_the_source_of_uploaded_orders_is_named():
+    app = visit(replace(tiny(), origin=Origin(label="orders.csv, the busiest day")))
+    assert "Orders: orders.csv, the busiest day." in text_of(app)
+
+
 def test_from_orders_alone_a_grid_gives_a_plan():
     app = visit(replace(tiny(), sites=()))
     assert not app.metric

@@ -90,7 +90,9 @@ def _show_map(
         alt="Map of the plan: MFCs, their customers and the candidates not opened",
     )
     maps.legend(drawing.legend)
-    if footnote := " ".join([*drawing.remarks, maps.credits(plan.scenario)]).strip():
+    origin = plan.scenario.origin  # For an upload, its label says which day is planned.
+    source = f"Orders: {origin.label}." if origin.label and not origin.generated else ""
+    if footnote := " ".join([*drawing.remarks, source, maps.credits(plan.scenario)]).strip():
         st.caption(plain(footnote))
 
 
