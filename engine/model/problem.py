@@ -25,7 +25,7 @@ class Problem(NamedTuple):
     picking_volume: Floats
     picking_cost: Floats  # at a processing factor of 1
     placed_min: Floats
-    reachable: Bools  # order, site: near enough, and the site is not barred
+    reachable: Bools  # order, site: near enough, not barred, and the order fits a vehicle
     # By site and option
     offered: Bools
     capacity: Floats
@@ -87,7 +87,7 @@ def compile_problem(scenario: Scenario, travel: Travel, placed_min: Floats | Non
     haul_factor[:, -1] = processing[:, -1] = 1
     offered[[site.status == "closed" for site in sites]] = False
 
-    reachable = np.tile(offered.any(axis=1), (len(orders), 1))
+    reachable = np.outer(orders.volume <= settings.vehicle_capacity + SLACK, offered.any(axis=1))
     if settings.max_distance_km is not None:
         reachable &= straight_site_km(scenario) <= settings.max_distance_km
     warehouse = scenario.warehouse

@@ -35,7 +35,7 @@ def most_stops(problem: Problem) -> int:
 def order_prices(problem: Problem) -> Floats:
     """By site and order, the stronger of two kinds of price."""
     travel, stops = problem.travel, most_stops(problem)
-    servable = problem.reachable & (problem.volume <= problem.vehicle_capacity + SLACK)[:, None]
+    servable = problem.reachable
     nearest = np.where(servable, travel.out_km, np.inf).argmin(axis=1)
     rows = np.flatnonzero(servable.any(axis=1))
     out_km, back_km = travel.out_km[rows, nearest[rows]], travel.back_km[rows, nearest[rows]]

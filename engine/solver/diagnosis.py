@@ -25,8 +25,8 @@ def check_feasible(scenario: Scenario, problem: Problem) -> None:
     """Raise for every reason that shows without solving."""
     reasons = _contradictions(scenario, problem)
     if not reasons and math.isinf(problem.unserved_cost):
-        reasons = _oversized_orders(scenario, problem) or _too_little_capacity(problem)
-        reasons += _out_of_reach(scenario, problem)
+        reasons = _oversized_orders(scenario, problem)
+        reasons = reasons or _too_little_capacity(problem) + _out_of_reach(scenario, problem)
     if reasons:
         raise InfeasibleError("\n".join(reasons))
 

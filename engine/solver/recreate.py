@@ -107,7 +107,7 @@ def _cheapest_site(
 ) -> tuple[float, int]:
     """What a tour of this order alone would cost, and from where."""
     best, best_site = math.inf, 0
-    if fleet.count[FREE] == 0 or problem.volume[order] > problem.vehicle_capacity + SLACK:
+    if fleet.count[FREE] == 0:
         return best, best_site
     for entry in range(len(fleet.open_sites)):
         site = fleet.open_sites[entry]

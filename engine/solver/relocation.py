@@ -23,7 +23,6 @@ class Relocation:
 
     def __init__(self, problem: Problem, solution: Solution) -> None:
         unserved = np.setdiff1d(np.arange(len(problem.volume)), solution.stops)
-        unserved = unserved[problem.volume[unserved] <= problem.vehicle_capacity + SLACK]
         self.problem, self.network = problem, solution.option
         self.jobs = joined([tours_of(solution), singles(unserved)])
         tour_cost = price_groups(problem, self.jobs, KEEP_RING)

@@ -1,0 +1,78 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+from benchmarks import printed_models
+from engine.model.problem import CLOSED
+from engine.solver import selection
+from engine.solver.assignment import assignment_of, serving_costs
+from engine.solver.clustering import cluster_orders
+from engine.solver.flow import finite_skip_cost, solve_flow
+from engine.solver.mip import MipEffort
+from engine.solver.pricing import price_groups
+from engine.solver.selection import select
+from tests.cases import problem_of, random_scenario
+
+
+def random_task(seed, orders=36, sites=4, rules=False):
+    problem = problem_of(random_scenario(seed, orders, sites, rules=rules))
+    clusters = cluster_orders(problem, 6, 4)
+    return assignment_of(problem, clusters, price_groups(problem, clusters))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_selection_equals_the_mip_as_printed(seed):
+    task = random_task(seed)
+    best = printed_models.solve(printed_models.assignment_model(task))
+    found = select(task, MipEffort())
+    assert best.proved
+    assert found.choice.cost == pytest.approx(best.cost)
+    assert found.bound == pytest.approx(best.cost)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_selection_equals_the_mip_under_the_planners_rules(seed):
+    task = random_task(seed, rules=True)
+    best = printed_models.solve(printed_models.assignment_model(task))
+    if np.isinf(task.tour_cost).all(axis=0).any() and task.serves_all:
+        assert best.cost == math.inf  # Diagnosis refuses this before selection sees it.
+    else:
+        choice = select(task, MipEffort()).choice
+        assert (choice.cost if choice else math.inf) == pytest.approx(best.cost)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_path_for_large_cases_is_close_and_its_bound_holds(seed, monkeypatch):
+    monkeypatch.setattr(selection, "PROVING_CORE_WAYS", 0)
+    task = random_task(seed, orders=120)
+    best = printed_models.solve(printed_models.assignment_model(task)).cost
+    found = select(task, MipEffort())
+    assert found.bound <= best + 1e-6
+    assert best - 1e-6 <= found.choice.cost <= best * 1.003
+
+
+def test_highs_agrees_with_cbc():
+    pytest.importorskip("highspy")
+    task = random_task(3)
+    best = printed_models.solve(printed_models.assignment_model(task)).cost
+    assert select(task, MipEffort("highs")).choice.cost == pytest.approx(best)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_flow_equals_the_linear_program_from_any_prices(seed):
+    task, random = random_task(seed, orders=60, sites=5), np.random.default_rng(seed)
+    network = random.integers(CLOSED, 2, 5)
+    sites, skip = np.flatnonzero(network != CLOSED), finite_skip_cost(task)
+    cost = np.vstack([serving_costs(task, network, sites), skip])
+    best = linprog(
+        cost.ravel(),
+        A_ub=np.kron(np.eye(len(cost))[:-1], task.weight),
+        b_ub=task.capacity[sites, network[sites]],
+        A_eq=np.tile(np.eye(len(skip)), len(cost)),
+        b_eq=np.ones(len(skip)),
+    )
+    flow = solve_flow(task, network, random.uniform(0, 2, 5) * (seed % 2), skip)
+    assert flow.cost == pytest.approx(best.fun + task.open_cost[sites, network[sites]].sum())
+    assert np.bincount(flow.job, flow.amount) == pytest.approx(task.weight)
