@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measure import print_header, print_row
 from engine.model.evaluation import evaluate
 from engine.model.problem import Problem
 from engine.model.settings import HUGE, Settings
@@ -68,7 +69,7 @@ def main() -> None:
     arguments = parser.parse_args()
     compile_kernels()
     gaps: dict[str, list[float]] = {}
-    print("| Set | Instance | Best known | Ours | Gap |\n|---|---|--:|--:|--:|")
+    print_header("Instance", "Best known", "Ours", "Gap")
     for row in csv.DictReader((arguments.folder / "bks.csv").read_text().splitlines()):
         if arguments.only not in f"{row['set']}/{row['file']}":
             continue
@@ -77,10 +78,10 @@ def main() -> None:
         cost = evaluate(problem, by_search(problem, Settings(), effort, seed=0).solution).total_cost
         gap = cost / float(row["best_known"]) - 1
         gaps.setdefault(row["set"], []).append(gap)
-        print(f"| {row['set']} | {row['file']} | {row['best_known']} | {cost:.1f} | {gap:.2%} |")
-    print("\n| Set | Instances | Mean gap | Worst gap |\n|---|--:|--:|--:|")
+        print_row(row["file"], row["best_known"], f"{cost:.1f}", f"{gap:.2%}")
+    print_header("Set", "Instances", "Mean gap", "Worst gap")
     for name, found in gaps.items():
-        print(f"| {name} | {len(found)} | {np.mean(found):.2%} | {max(found):.2%} |")
+        print_row(name, len(found), f"{np.mean(found):.2%}", f"{max(found):.2%}")
 
 
 if __name__ == "__main__":

@@ -25,7 +25,7 @@ from engine.solver.fleet import (
     saved_by_ruin,
 )
 from engine.solver.halves import Part, halves_of, rejoined
-from engine.solver.plane import plane_km
+from engine.solver.plane import in_strips, plane_km
 from engine.solver.recreate import recreate
 from engine.solver.ruin import Neighbours, ruin
 from engine.solver.threads import in_parallel, thread_count
@@ -116,9 +116,7 @@ class Annealer:
         width = min(most_stops(problem), max(2 * longest, FEW_ORDERS if small else 48))
         fleet = fleet_of(problem, *part, width)
         dice = dice_from(np.random.default_rng(seed))
-        # Seeds sweep the city in strips, which keeps the work in the processor's cache.
-        east, north = self.plane_km[part.orders].T
-        seeds = part.orders[np.lexsort((north, np.floor(east)))]
+        seeds = part.orders[in_strips(self.plane_km[part.orders])]
         usual = self.leg_cost / max(float(problem.picking_volume.mean()), 1e-9)
         prohibitive = _PROHIBITIVE * (
             usual + fleet.cost.max() / max(problem.picking_volume.mean(), 1e-9)

@@ -11,6 +11,7 @@ from engine.model.problem import SLACK, Problem
 from engine.model.watch import UNWATCHED, Watch
 from engine.solver.assignment import Assignment, assignment_of
 from engine.solver.groups import singles
+from engine.solver.plane import in_strips, plane_km
 from engine.solver.radial import radial_prices
 from engine.solver.relaxation import Relaxation, relax
 
@@ -19,11 +20,14 @@ _MOST_RADIAL_STOPS = 60
 
 def relax_whole(task: Assignment, watch: Watch = UNWATCHED) -> Relaxation:
     """The relaxation of `single_orders`, in fewer rounds where it is very large."""
-    return relax(task, int(np.clip(1_500_000_000 // task.tour_cost.size, 40, 200)), watch=watch)
+    return relax(task, int(np.clip(1_000_000_000 // task.tour_cost.size, 40, 130)), watch=watch)
 
 
 def single_orders(problem: Problem) -> Assignment:
-    return assignment_of(problem, singles(np.arange(len(problem.volume))), order_prices(problem))
+    orders, prices = in_strips(plane_km(problem.travel.xyz_km)), order_prices(problem)
+    for site_prices in prices:
+        site_prices[:] = site_prices[orders]
+    return assignment_of(problem, singles(orders), prices)
 
 
 def most_stops(problem: Problem) -> int:

@@ -15,11 +15,12 @@ from engine.model.problem import SLACK, Problem
 from engine.model.travel import Travel, leg_km
 from engine.model.watch import UNWATCHED, Watch
 from engine.solver.groups import Groups, by_label
-from engine.solver.plane import plane_km
+from engine.solver.plane import in_strips, plane_km
 
 NONE = -1
-_PAIRS_TO_AVERAGE = 25_000_000
-_MOST_RINGS = 40
+_PAIRS_TO_AVERAGE = 10_000_000
+_MOST_RINGS = 20
+_COLUMN = 40_503  # cells between one column of the grid and the next; odd, to spread the buckets
 _ORDERS_A_CALL = 20_000
 
 
@@ -85,9 +86,10 @@ def cluster_orders(
     )
     if max_stops > 1:
         _list_all(clusters)
+        origins = in_strips(centre)
         for first in range(0, orders, _ORDERS_A_CALL):
             watch.step("Bundling orders", first / orders)
-            _grow(problem.travel, rules, clusters, first, min(orders, first + _ORDERS_A_CALL))
+            _grow(problem.travel, rules, clusters, origins[first : first + _ORDERS_A_CALL])
     return by_label(clusters.label)
 
 
@@ -104,16 +106,14 @@ def _mean_pair_km(travel: Travel, limit_km: float, stride: int) -> float:
 
 
 @inner_kernel
-def _bucket(clusters: _Clusters, cluster: int, east: int, north: int) -> int:
-    """The bucket of the cell that lies some cells away from a cluster's."""
-    column = math.floor(clusters.centre[cluster, 0] / clusters.cell_km) + east
-    row = math.floor(clusters.centre[cluster, 1] / clusters.cell_km) + north
-    return int((column * 40503 + row) & (len(clusters.bucket_head) - 1))
+def _cell(clusters: _Clusters, cluster: int) -> int:
+    column = math.floor(clusters.centre[cluster, 0] / clusters.cell_km)
+    return int(column * _COLUMN + math.floor(clusters.centre[cluster, 1] / clusters.cell_km))
 
 
 @inner_kernel
 def _set_growing(clusters: _Clusters, cluster: int, growing: bool) -> None:
-    bucket = _bucket(clusters, cluster, 0, 0)
+    bucket = _cell(clusters, cluster) & (len(clusters.bucket_head) - 1)
     clusters.growing[cluster] = growing
     if growing:
         clusters.next_in_bucket[cluster] = clusters.bucket_head[bucket]
@@ -166,7 +166,7 @@ def _nearest(travel: Travel, rules: _Rules, clusters: _Clusters, cluster: int, r
 
     The mean pair distance is at least that between the centres, so rings of cells prune exactly.
     """
-    centre = clusters.centre
+    centre, cell, mask = clusters.centre, _cell(clusters, cluster), len(clusters.bucket_head) - 1
     best, best_km = rival, math.inf
     if rival != NONE:
         best_km = _linkage_km(travel, rules, clusters, cluster, rival)
@@ -174,7 +174,7 @@ def _nearest(travel: Travel, rules: _Rules, clusters: _Clusters, cluster: int, r
     while (ring - 1) * clusters.cell_km <= min(best_km, rules.pair_km):
         for east in range(-ring, ring + 1):
             for north in range(-ring, ring + 1, 1 if abs(east) == ring else 2 * ring):
-                other = clusters.bucket_head[_bucket(clusters, cluster, east, north)]
+                other = clusters.bucket_head[(cell + east * _COLUMN + north) & mask]
                 while other != NONE and best_km > 0:
                     apart = (centre[cluster, 0] - centre[other, 0]) ** 2
                     apart += (centre[cluster, 1] - centre[other, 1]) ** 2
@@ -212,11 +212,11 @@ def _merge(clusters: _Clusters, kept: int, gone: int) -> None:
 
 
 @tight_kernel
-def _grow(travel: Travel, rules: _Rules, clusters: _Clusters, first: int, end: int) -> None:
-    """Merge until none of the clusters from `first` to `end` can grow."""
+def _grow(travel: Travel, rules: _Rules, clusters: _Clusters, origins: Ints) -> None:
+    """Merge until none of the `origins` can grow."""
     chain = clusters.chain
-    for origin in range(first, end):
-        length = 0
+    for entry in range(len(origins)):
+        origin, length = origins[entry], 0
         while length or clusters.growing[origin]:
             if length == 0:
                 chain[0], length = origin, 1

@@ -46,6 +46,8 @@ class _Graph(NamedTuple):
     # By pair of columns: the cheapest way to move a unit of weight, and the part it takes
     arc_cost: Floats
     arc_part: Ints
+    all_columns: Ints
+    orphaned: Ints  # columns whose arc has lost its part
     # By node
     potential: Floats
     excess: Floats
@@ -88,6 +90,8 @@ def solve_flow(
         amount=np.zeros(parts),
         arc_cost=np.full((columns, columns), np.inf),
         arc_part=np.full((columns, columns), _NONE),
+        all_columns=np.arange(columns),
+        orphaned=np.empty(columns, dtype=np.int64),
         potential=np.append(price[sites], [0.0, 0.0]),
         excess=np.zeros(columns + 1),
         drained=np.zeros(columns),
@@ -106,14 +110,16 @@ def solve_flow(
 
 
 @inner_kernel
-def _offer(graph: _Graph, part: int, first: int, end: int) -> None:
-    """Let a part compete for the arcs from its column to the columns from `first` to `end`."""
+def _offer(graph: _Graph, part: int, columns: Ints, count: int) -> None:
+    """Let a part compete for the arcs from its column to the first `count` of `columns`."""
     job, here = graph.job[part], graph.column[part]
     if graph.weight[job] > _DUST:
-        for there in range(first, end):
-            cost = (graph.cost[job, there] - graph.cost[job, here]) / graph.weight[job]
-            if cost < graph.arc_cost[here, there] and there != here:
-                graph.arc_cost[here, there], graph.arc_part[here, there] = cost, part
+        for entry in range(count):
+            there = columns[entry]
+            added = graph.cost[job, there] - graph.cost[job, here]
+            if added < graph.arc_cost[here, there] * graph.weight[job] and there != here:
+                graph.arc_cost[here, there] = added / graph.weight[job]
+                graph.arc_part[here, there] = part
 
 
 @inner_kernel
@@ -127,7 +133,7 @@ def _move(graph: _Graph, part: int, there: int, amount: float) -> None:
         graph.head[sink] = graph.next_part[twin]
         graph.next_part[twin], graph.head[there] = graph.head[there], twin
         graph.job[twin], graph.column[twin], graph.amount[twin] = job, there, 0.0
-        _offer(graph, twin, 0, sink)
+        _offer(graph, twin, graph.all_columns, sink)
     graph.amount[twin] += amount
     graph.amount[part] -= amount
     if graph.amount[part] > _DUST:
@@ -140,14 +146,15 @@ def _move(graph: _Graph, part: int, there: int, amount: float) -> None:
             before = graph.next_part[before]
         graph.next_part[before] = graph.next_part[part]
     graph.next_part[part], graph.head[sink], graph.column[part] = graph.head[sink], part, _NONE
-    first, end = sink, 0
+    orphans = 0
     for column in range(sink):
         if graph.arc_part[here, column] == part:
             graph.arc_cost[here, column], graph.arc_part[here, column] = math.inf, _NONE
-            first, end = min(first, column), column + 1
+            graph.orphaned[orphans] = column
+            orphans += 1
     other = graph.head[here]
     while other != _NONE:
-        _offer(graph, other, first, end)
+        _offer(graph, other, graph.orphaned, orphans)
         other = graph.next_part[other]
 
 
@@ -231,7 +238,7 @@ def _balance(graph: _Graph, cutoff: float, reward: Floats) -> tuple[float, bool]
         graph.column[job], graph.amount[job] = column, graph.weight[job]
         graph.excess[column] += graph.weight[job]
         graph.excess[sink] -= graph.weight[job]
-        _offer(graph, job, 0, sink)
+        _offer(graph, job, graph.all_columns, sink)
     for column in range(sink):
         room = graph.capacity[column]
         value -= graph.potential[column] * room

@@ -11,6 +11,7 @@ from engine.solver.assignment import SKIPPED, assignment_of
 from engine.solver.clustering import cluster_orders, stops_allowed
 from engine.solver.diagnosis import why_nothing_fits
 from engine.solver.mip import MipEffort
+from engine.solver.plane import in_strips, plane_km
 from engine.solver.pricing import EXACT_STOPS, price_groups, ride_from
 from engine.solver.selection import select
 
@@ -30,8 +31,10 @@ def solve_published(
     watch = effort.watch
     stops = min(max_stops or stops_allowed(problem, max_pair_min), _LONGEST_CLUSTER)
     notes: list[str] = []
+    plane = plane_km(problem.travel.xyz_km)
     while True:
         clusters = cluster_orders(problem, max_pair_min, stops, watch.part(0, 0.1))
+        clusters = clusters.take(in_strips(plane[clusters.orders[clusters.start[:-1]]]))
         tour_cost = price_groups(problem, clusters, watch=watch.part(0.1, 0.3))
         task = assignment_of(problem, clusters, tour_cost)
         selection = select(task, effort.watched_by(watch.part(0.3, 1)))

@@ -11,6 +11,7 @@ from engine.solver.assignment import SKIPPED, Assignment, Choice, checked_choice
 from engine.solver.flow import Flow
 
 _NONE = -1
+_BORDER_JOBS_A_SITE = 60
 
 
 def regrets(task: Assignment, flow: Flow) -> tuple[Ints, Floats]:
@@ -30,16 +31,20 @@ def rounded(task: Assignment, flow: Flow) -> Choice | None:
     row = np.empty(len(task.weight), dtype=np.int64)
     row[flow.job[by_amount]] = row_of[flow.site[by_amount]]
     capacity = np.append(task.capacity[sites[:-1], flow.network[sites[:-1]]], np.inf)
+    second_least = np.partition(regret, min(1, len(sites) - 1), axis=0)[min(1, len(sites) - 1)]
+    border = second_least.argsort(kind="stable")[: _BORDER_JOBS_A_SITE * len(sites)]
     for _ in range(20 * len(sites)):
         room = capacity - np.bincount(row, weights=task.weight, minlength=len(sites))
-        if room.min() >= -SLACK or not _relieve(task.weight, regret, row, room):
+        if room.min() >= -SLACK or not any(
+            _relieve(task.weight, regret, row, room, jobs) for jobs in (border, np.arange(len(row)))
+        ):
             break
     return checked_choice(task, flow.network, sites[row])
 
 
-def _relieve(weight: Floats, regret: Floats, row: Ints, room: Floats) -> bool:
-    """Pass weight from the fullest site to one with room, along the cheapest chain of trades."""
-    jobs = row.argsort(kind="stable")
+def _relieve(weight: Floats, regret: Floats, row: Ints, room: Floats, jobs: Ints) -> bool:
+    """Pass weight from the fullest site to one with room, by the cheapest trades of `jobs`."""
+    jobs = jobs[row[jobs].argsort(kind="stable")]
     start = np.searchsorted(row[jobs], np.arange(len(room) + 1))
     chain = np.full((len(room), 3), _NONE)
     target = _cheapest_chain(

@@ -7,17 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.model.problem import CLOSED
+from engine.model.watch import Watch
 from engine.solver.assignment import Assignment, Choice
-from engine.solver.core import Core, border_core, proving_core, solve_core, whole_core
+from engine.solver.core import border_core, proving_core, solve_core, whole_core
+from engine.solver.flow import Flow
 from engine.solver.mip import MipEffort, SolverError
 from engine.solver.networks import best_flows
-from engine.solver.relaxation import relax
+from engine.solver.relaxation import Relaxation, relax
 from engine.solver.rounding import rounded
 
 PROVING_CORE_WAYS = 600
 _BORDER_CORE_WAYS = 240
 _LAST_RESORT_WAYS = 60_000
 _CLOSE_ENOUGH = 5e-5
+_MOST_TRIALS = 100
+_NEAR_THE_BOUND = 1.002
 
 
 class Selection(NamedTuple):
@@ -31,12 +35,10 @@ class Selection(NamedTuple):
 def select(task: Assignment, effort: MipEffort) -> Selection:
     watch = effort.watch
     watch.step("Choosing sites", 0)
-    relaxation = relax(task, 200, watch=watch)
+    relaxation = relax(task, int(np.clip(400_000_000 // task.tour_cost.size, 60, 200)), watch=watch)
     if math.isinf(relaxation.bound):
         return Selection(None, math.inf)
-    trials = int(np.clip(40_000_000 // task.tour_cost.size, 12, 100))
-    coarse = len(task.weight) < 500  # Rounding then costs enough to change the networks' ranks.
-    flows = best_flows(task, relaxation, trials, 8 if coarse else 1, watch=watch.part(0.3, 0.8))
+    flows = _promising_flows(task, relaxation, watch.part(0.3, 0.8))
     choices = [(choice, flow) for flow in flows if (choice := rounded(task, flow))]
     if not choices:
         watch.step("Choosing sites", 0.8)
@@ -62,12 +64,23 @@ def select(task: Assignment, effort: MipEffort) -> Selection:
     return Selection(best, best.cost if proved else min(relaxation.bound, best.cost))
 
 
+def _promising_flows(task: Assignment, relaxation: Relaxation, watch: Watch) -> list[Flow]:
+    keep = 8 if len(task.weight) < 500 else 1  # With few jobs, rounding can change the ranks.
+    trials = int(np.clip(1_500_000 // task.tour_cost.size, 8, _MOST_TRIALS))
+    flows = best_flows(task, relaxation, trials, keep, watch=watch.part(0, 0.6))
+    if trials < _MOST_TRIALS and not (flows and flows[0].cost < relaxation.bound * _NEAR_THE_BOUND):
+        start = flows[0].network if flows else None
+        trials = min(5 * trials, _MOST_TRIALS)
+        flows = best_flows(task, relaxation, trials, keep, start, watch=watch.part(0.6, 1))
+    return flows
+
+
 def _last_resort(task: Assignment, bound: float, effort: MipEffort) -> Selection:
     """Capacities or distances are so tight that only the whole MIP can tell."""
     options = np.isfinite(task.open_cost)
     if (np.isfinite(task.tour_cost).sum(axis=1) * options.sum(axis=1)).sum() > _LAST_RESORT_WAYS:
         return Selection(None, bound)
-    core: Core = whole_core(task, options)
+    core = whole_core(task, options)
     if task.serves_all and len(np.unique(core.job)) < len(task.weight):
         return Selection(None, math.inf)
     effort = replace(effort, nodes=5000, seconds=min(effort.seconds, 20))
