@@ -10,6 +10,7 @@ The lead time is its time window.
 import argparse
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyvrp
@@ -28,7 +29,7 @@ def routing_problem(plan: Plan) -> pyvrp.ProblemData:
     settings, sites = plan.scenario.settings, plan.sites[plan.sites["option"] != ""]
     lon, lat = (np.concatenate([sites[axis], plan.orders[axis]]) for axis in ("lon", "lat"))
     xyz_m = to_xyz_km(lon, lat) * 1000
-    metres = np.rint(cdist(xyz_m, xyz_m)).astype(np.int64)
+    metres: Any = np.rint(cdist(xyz_m, xyz_m)).astype(np.int64)
     a_minute, capacity = settings.speed_kmh * 1000 / 60, int(settings.vehicle_capacity)
     clients = [
         pyvrp.Client(

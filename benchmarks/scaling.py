@@ -13,11 +13,12 @@ from pathlib import Path
 
 from benchmarks.measure import RSS_UNITS_A_MB, print_header, print_row, timed
 from engine import Scenario, solve
+from engine.model.scenario import Method
 
 SIZES = ("5000:5x2", "15000:6x5", "50000:10x5", "150000:10x10", "500000:12x10", "50000:40x25")
 
 
-def measure(addresses: Path, size: str, method: str) -> list[str]:
+def measure(addresses: Path, size: str, method: Method) -> list[str]:
     orders, grid = size.split(":")
     columns, rows = map(int, grid.split("x"))
     solve(Scenario.from_files(customers=addresses, sample=1000), method=method)

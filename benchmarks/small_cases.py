@@ -12,14 +12,16 @@ from pathlib import Path
 
 import numpy as np
 
+import engine
 from benchmarks import printed_models
 from benchmarks.measure import print_header, print_row, timed
-from engine import Scenario, solve
 from engine.geo.demand import resample
 from engine.geo.grid import site_grid
 from engine.geo.plane import box_around
 from engine.model.problem import compile_problem
+from engine.model.scenario import Scenario
 from engine.model.travel import straight_travel
+from engine.solver.solve import solve
 
 SIZES = ((5, (2, 2)), (8, (3, 2)), (10, (5, 2)), (12, (5, 2)))
 
@@ -45,9 +47,9 @@ def main() -> None:
     parser.add_argument("--instances", type=int, default=10)
     parser.add_argument("--mip-seconds", type=float, default=60)
     arguments = parser.parse_args()
-    centre = Scenario.from_files(customers=arguments.addresses, sample=10).box.centre
+    centre = engine.Scenario.from_files(customers=arguments.addresses, sample=10).box.centre
     square = box_around(*centre, 4, 4)
-    base = Scenario.from_files(customers=arguments.addresses, area=square, sample=10)
+    base = engine.Scenario.from_files(customers=arguments.addresses, area=square, sample=10)
     base = base.with_settings(
         replenishment_cost_per_km=2.5 * base.settings.replenishment_cost_per_km
     )

@@ -109,6 +109,9 @@ def _order_table(
         column[solution.stops] = by_stop
         return column
 
+    def numbered(by_stop: Ints) -> "pd.Series[int]":
+        return pd.Series(by_order(by_stop + 1)).astype("Int64")
+
     orders, tour = scenario.orders, result.stop_tour
     position = np.arange(len(tour)) - solution.tour_start[tour]
     return pd.DataFrame(
@@ -120,9 +123,9 @@ def _order_table(
             "volume": orders.volume,
             "picking_volume": orders.picking_volume,
             "order_time_min": problem.placed_min,
-            "site_id": pd.array(by_order(solution.tour_site[tour] + 1), dtype="Int64"),
-            "tour_id": pd.array(by_order(tour + 1), dtype="Int64"),
-            "stop": pd.array(by_order(position + 1), dtype="Int64"),
+            "site_id": numbered(solution.tour_site[tour]),
+            "tour_id": numbered(tour),
+            "stop": numbered(position),
             "leg_km": by_order(result.leg_km),
             "arrival_min": by_order(result.arrival_min),
             "late_min": by_order(result.late_min),

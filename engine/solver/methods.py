@@ -1,6 +1,7 @@
 """The three methods, on a compiled problem. Benchmarks with their own matrices enter here."""
 
 import math
+import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from threading import Event
@@ -51,6 +52,8 @@ def by_search(
 ) -> Outcome:
     watch = effort.watch
     quick_effort = effort.watched_by(watch.part(0, _QUICK_SHARE))
+    spare_s = _QUICK_SHARE * (watch.deadline - time.monotonic())
+    quick_effort = replace(quick_effort, seconds=min(effort.seconds, max(spare_s, 0)))
     paper, singles, relaxation = _paper_and_bound(problem, settings, quick_effort)
     search = Search(problem, paper.solution, seed, watch.part(_QUICK_SHARE, 1))
     if np.ptp(problem.placed_min) > 0:
@@ -93,6 +96,6 @@ def _paper_and_bound(
 def _suggested_networks(singles: Assignment, relaxation: Relaxation, watch: Watch) -> list[Ints]:
     """The best network at the bound's prices, which owe nothing to the tours at hand."""
     if watch.hurried or singles.tour_cost.size > _MOST_PAIRS_TO_SUGGEST:
-        return []
+        return [relaxation.networks[relaxation.cut.bounds(relaxation.networks).argmin()]]
     flows = best_flows(singles, relaxation, trials=6, watch=replace(watch, progress=None))
     return [flow.network for flow in flows]

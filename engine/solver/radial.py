@@ -5,6 +5,8 @@ waits for the largest radius so far and for p - 1 services. A small linear progr
 highest rising price curve whose sum over any such tour stays within that tour's cost.
 """
 
+from typing import Any
+
 import numpy as np
 
 from engine.model.arrays import Floats
@@ -52,11 +54,13 @@ def _highest_curve(weight: Floats, least: Floats, late_cost: Floats, trip_cost: 
     rises = sparse.kron(sparse.identity(stops + 1), rising)
     lower = np.append(least, np.full(stops * knots, -np.inf))
     upper = np.append(np.full(knots, np.inf), np.tile(trip_cost, stops))
+    rows: Any = sparse.vstack([collects, rises])
+    limits = np.append(late_cost.ravel(), np.zeros(rises.shape[0]))
     result = optimize.linprog(
         np.append(-weight, np.zeros(stops * knots)),
-        A_ub=sparse.vstack([collects, rises]),
-        b_ub=np.append(late_cost.ravel(), np.zeros(rises.shape[0])),
-        bounds=np.column_stack([lower, upper]),
+        A_ub=rows,
+        b_ub=limits,
+        bounds=list(zip(lower, upper, strict=True)),
     )
     return least if result.x is None else np.maximum.accumulate(result.x[:knots])
 

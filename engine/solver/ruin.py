@@ -25,7 +25,7 @@ def ruin(
     strings = int(1 + uniform(dice) * (4 * mean_removed / (1 + longest_string) - 1))
     unserved = 2 * mean_removed * uniform(dice)
     for rank in range(neighbours.shape[1]):
-        order = np.int64(neighbours[seed, rank])
+        order = int(np.int64(neighbours[seed, rank]))
         tour = fleet.tour_of[order]
         if strings == 0 or fleet.count[REMOVED] + longest_string + 1 >= len(fleet.removed):
             return

@@ -85,7 +85,7 @@ class Search:
     ) -> None:
         """Try new networks, a batch at a time, while any is near enough to the best."""
         small, quiet = self._annealer.is_small, replace(self._watch, progress=None)
-        while self._share_done() < until and len(self.best.stops) and not quiet.hurried:
+        while self._share_done() < until and not quiet.hurried:
             relocation = Relocation(self._problem, self.best)
             flows = [relocation.flow_in(n) for n in suggested if n.tobytes() not in self._known]
             near = math.inf if small else self._ranked()[0].cost * (1 + _RIVAL_MARGIN)
@@ -102,7 +102,7 @@ class Search:
 
     def _reassign(self) -> None:
         """Hand whole tours round between full sites, which no local step can do."""
-        if len(self.best.stops) and not self._watch.hurried:
+        if not self._watch.hurried:
             relocation = Relocation(self._problem, self.best)
             flow = relocation.flow_in(self.best.option)
             if flow and (solution := relocation.solution_of(flow, may_overload=False)):

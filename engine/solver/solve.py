@@ -73,14 +73,17 @@ def solve(
         )
         return plan
 
+    def show_quick(outcome: Outcome) -> None:
+        if on_plan is not None:
+            on_plan(plan_of(outcome))
+
     effort = MipEffort(solver, watch=watch)
     with using_threads(threads):
         if scenario.method == "exact":
             return plan_of(by_exact(problem, watch))
         if scenario.method == "paper":
             return plan_of(by_paper(problem, scenario.settings, effort))
-        on_quick = on_plan and (lambda outcome: on_plan(plan_of(outcome)))
-        return plan_of(by_search(problem, scenario.settings, effort, scenario.seed, on_quick))
+        return plan_of(by_search(problem, scenario.settings, effort, scenario.seed, show_quick))
 
 
 def _check_request(scenario: Scenario, time_limit_s: float | None, solver: str) -> None:

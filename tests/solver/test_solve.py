@@ -188,3 +188,13 @@ def test_progress_only_rises():
 def test_bad_requests_are_named(arguments, message):
     with pytest.raises(InputError, match=message):
         solve(random_scenario(0, 13), **arguments)
+
+
+@pytest.mark.parametrize("orders", [100, 700])
+def test_search_serves_orders_that_pay_only_in_bundles(orders):
+    # Alone an order costs 1 to pick and 4 to ride, which is over its margin; in fives, 1 and 0.8.
+    hall = Option(name="hall", capacity=1000, fixed_cost=5)
+    scenario = tiny(options=[hall], unserved_cost=3, max_stops=1)
+    plan = solve(replace(scenario, orders=Orders.at(degrees([2] * orders), 0)))
+    assert plan.summary["quick_cost"] == 3 * orders
+    assert plan.summary["total_cost"] == pytest.approx(5 + 1.8 * orders, rel=0.03)
