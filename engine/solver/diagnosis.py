@@ -75,7 +75,7 @@ def _contradictions(scenario: Scenario, problem: Problem) -> list[str]:
         )
     if least is not None and least > usable.sum():
         reasons.append(
-            f"min_open_sites is {least}, but only {usable.sum()} of {len(problem.must_open)} sites can open. "
+            f"min_open_sites is {least}, but only {usable.sum()} of {usable.size} sites can open. "
             "Lower it, add sites, or lift the status 'closed'."
         )
     if (stuck := problem.must_open & ~usable).any():
@@ -110,7 +110,7 @@ def _too_little_capacity(problem: Problem) -> list[str]:
     if problem.max_open < usable.sum():
         sites, cure = f"at most {_count(problem.max_open, 'MFC')}", "Raise max_open_sites"
     elif not usable.all():
-        sites = f"the {usable.sum()} of {len(problem.must_open)} sites that may open"
+        sites = f"the {usable.sum()} of {usable.size} sites that may open"
         cure = "Lift the status 'closed', add sites"
     else:
         sites, cure = "these sites", "Add sites"
