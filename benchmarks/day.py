@@ -51,13 +51,14 @@ def live_against_planned(scenario: Scenario) -> None:
 
 
 def bisected(mfcs: list[Mfc]) -> list[Run]:
-    """The smallest flat roster with which each MFC meets the target."""
+    """The smallest flat roster with which each MFC meets the target, or does its best."""
     enough = run_all((mfc, flat_roster(MAX_STAFF)) for mfc in mfcs)
-    low, high = [0] * len(mfcs), [run.most_riders_out + 1 for run in enough]
+    goals = [min(DEFAULT_TARGET, on_time_share([run])) for run in enough]
+    low, high = [0] * len(mfcs), [2 * run.most_riders_out + 2 for run in enough]
     while unsettled := [at for at in range(len(mfcs)) if high[at] - low[at] > 1]:
         runs = run_all((mfcs[at], flat_roster((low[at] + high[at]) // 2)) for at in unsettled)
         for at, run in zip(unsettled, runs, strict=True):
-            if on_time_share([run]) >= DEFAULT_TARGET:
+            if on_time_share([run]) >= goals[at]:
                 high[at], enough[at] = int(run.roster[0]), run
             else:
                 low[at] = int(run.roster[0])

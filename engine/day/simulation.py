@@ -129,7 +129,9 @@ def _staffing(runs: list[Run], rules: DayRules) -> pd.DataFrame:
     """The first day with every site-hour's riders scaled down and up."""
     tried = {1.0: runs}
     for factor in STAFFING_FACTORS:
-        rosters = [np.maximum(np.rint(factor * run.roster), 1).astype(np.int64) for run in runs]
+        # Rounding the running total lets a small roster change in some hours, rather than in none.
+        totals = (np.rint(factor * run.roster.cumsum()).astype(np.int64) for run in runs)
+        rosters = [np.maximum(np.diff(total, prepend=0), 1) for total in totals]
         tried[factor] = run_all(zip((run.mfc for run in runs), rosters, strict=True))
     rows = [
         {

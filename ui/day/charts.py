@@ -35,7 +35,9 @@ def hourly_bars(hours: pd.DataFrame, column: str, chosen_hour: int, height_px: i
         .mark_bar(color=ACCENT)
         .encode(
             _HOUR,
-            alt.Y(f"{column}:Q", title=None, axis=alt.Axis(tickCount=3, minExtent=34)),
+            alt.Y(
+                f"{column}:Q", title=None, axis=alt.Axis(tickCount=3, tickMinStep=1, minExtent=34)
+            ),
             opacity=alt.condition(alt.datum.hour == chosen_hour, alt.value(1), alt.value(0.55)),
             tooltip=_TIPS,
         )
@@ -104,7 +106,9 @@ def planned_against_simulated(plan: Plan, day: Plan) -> alt.LayerChart:
         for table in (rows, totals)
     )
     bars = bars.mark_bar(height=alt.RelativeBandSize(0.6)).encode(
-        part_colour(parts, legend=True), order="rank:Q", tooltip=["Day", "Part", "Cost"]
+        part_colour(parts).legend(orient="bottom", title=None, columns=2),
+        order="rank:Q",
+        tooltip=["Day", "Part", "Cost"],
     )
     labels = labels.mark_text(align="left", dx=5, color=MUTED).encode(text="Cost:N")
     return alt.LayerChart(layer=[bars, labels])
