@@ -88,7 +88,7 @@ class Controls:
         usual = [float(stop) for stop in stops]
         if self.typed:
             st.number_input(
-                f"{label} ({plain(unit)})" if unit else label,
+                f"{label} ({plain(unit)})" if unit not in label else label,
                 step=round(usual[1] - usual[0], 9) if len(usual) > 1 else 1.0,
                 format="%g",
                 placeholder=none,
