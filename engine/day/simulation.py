@@ -167,6 +167,8 @@ def _remarks(first: Day, rules: DayRules, best_share: float, by_day: pd.DataFram
             "The roster is fitted to the first day's orders. With fresh ones it gets "
             f"{further['on_time_share'].mean():.1%} there on time, on average."
         )
+    elif rules.riders is None:
+        notes.append("The roster is fitted to this one day. More days show how it holds on others.")
     if overflow := int(further["overflow_orders"].sum()):
         notes.append(f"On the further days, {overflow:,} orders in all overflowed to another MFC.")
     if lost := int(further["lost_orders"].sum()):
