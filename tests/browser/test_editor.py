@@ -100,7 +100,8 @@ def test_another_city_is_drawn_from_scratch_and_planned(page, server):
     assert editor.saved == finished
 
     editor.button("See the plan").click()
-    expect(page.get_by_test_id("stDeckGlJsonChart").locator("canvas").first).to_be_visible()
+    plan_map = page.get_by_test_id("stDeckGlJsonChart").locator("canvas").first
+    expect(plan_map).to_be_visible(timeout=180_000)  # The solver may compile.
     wait_until_idle(page)
     expect(page.get_by_test_id("stMain")).not_to_contain_text("Depot")
     # Streamlit's map and ours bring two versions of deck.gl, which must not clash.
