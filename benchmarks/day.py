@@ -8,45 +8,47 @@ one: the same number of riders at an MFC all day, found by bisection.
 """
 
 import argparse
-import time
-from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
 
-from engine import Scenario, simulate, solve
+from benchmarks.measure import print_header, print_row, timed
+from engine import Plan, Scenario, simulate, solve
 from engine.day.demand import planned_day
 from engine.day.mfc import Mfc, Run, flat_roster, mfcs_of, run_all
 from engine.day.results import on_time_share, rider_hours
 from engine.day.rules import DEFAULT_TARGET, DEFAULTS, MAX_STAFF, DayRules
-from engine.model.plan import Plan
+from engine.day.simulation import FITTED_DAYS
+from engine.model.plan import Metric
 from engine.model.watch import UNWATCHED
 
-Result = TypeVar("Result")
 
-
-def timed(work: Callable[[], Result]) -> tuple[float, Result]:
-    started = time.perf_counter()
-    result = work()
-    return time.perf_counter() - started, result
-
-
-def riding_cost(plan: Plan) -> float:
-    return float(plan.summary["transport_cost"]) + float(plan.summary["lateness_cost"])
+def riding_cost(summary: dict[str, Metric]) -> float:
+    return float(summary["transport_cost"]) + float(summary["lateness_cost"])
 
 
 def live_against_planned(scenario: Scenario) -> None:
-    print("| Lead time | Planned | Live | More | On time | At best | Rider hours | Fresh days |")
-    print("|---:|---:|---:|---:|---:|---:|---:|---:|")
+    print_header(
+        "Lead time",
+        "Planned",
+        "Live",
+        "More",
+        "On time",
+        "Rider hours",
+        f"Rider hours sized for {FITTED_DAYS} days",
+        "Then on time on 4 other days",
+    )
     for lead_min in (15, 30, 60):
         plan = solve(scenario.with_settings(lead_time_min=lead_min))
-        simulation = simulate(plan, days=6)
-        planned, live = riding_cost(plan), riding_cost(simulation.first_day)
-        figure = simulation.first_day.summary
-        print(
-            f"| {lead_min} min | {planned:,.0f} | {live:,.0f} | {live / planned - 1:.1%} "
-            f"| {figure['on_time_share']:.1%} | {figure['best_on_time_share']:.1%} "
-            f"| {figure['rider_hours']:,.0f} | {simulation.days['on_time_share'][1:].mean():.1%} |",
-            flush=True,
+        day, days = simulate(plan).first_day.summary, simulate(plan, days=FITTED_DAYS + 4).days
+        planned, live = riding_cost(plan.summary), riding_cost(day)
+        print_row(
+            f"{lead_min} min",
+            f"{planned:,.0f}",
+            f"{live:,.0f}",
+            f"{live / planned - 1:.1%}",
+            f"{day['on_time_share']:.1%}",
+            f"{day['rider_hours']:,.0f}",
+            f"{days['rider_hours'].mean():,.0f}",
+            f"{days['on_time_share'][FITTED_DAYS:].mean():.1%}",
         )
 
 
@@ -66,12 +68,11 @@ def bisected(mfcs: list[Mfc]) -> list[Run]:
 
 
 def speed(scenario: Scenario) -> None:
-    print("| Lead time | Work | Seconds | Rider hours | On time |")
-    print("|---:|---|---:|---:|---:|")
+    print_header("Work", "Lead time", "Seconds", "Rider hours", "On time")
     for lead_min in (30, 60):
         plan = solve(scenario.with_settings(lead_time_min=lead_min), method="paper")
         for work, seconds, hours, share in timings(plan):
-            print(f"| {lead_min} min | {work} | {seconds:.2f} | {hours:,.0f} | {share:.1%} |")
+            print_row(work, f"{lead_min} min", f"{seconds:.2f}", f"{hours:,.0f}", f"{share:.1%}")
 
 
 def timings(plan: Plan) -> list[tuple[str, float, float, float]]:

@@ -13,13 +13,15 @@ from engine.day.demand import Day, fresh_day, planned_day
 from engine.day.mfc import Mfc, Run, flat_roster, mfcs_of, run_all
 from engine.day.results import day_plan, on_time_share, rider_hours, roster_table
 from engine.day.rules import DEFAULTS, MAX_STAFF, DayRules
-from engine.day.sizing import size_fleet
+from engine.day.sizing import size_fleet, staffed_for
 from engine.model.plan import Metric, Plan
 from engine.model.watch import Progress, Watch
 
 STAFFING_FACTORS = (0.8, 0.9, 1.1, 1.25, 1.5)
 SIZING_DAYS = 30
 """Sizing takes about as long as this many days, which places it on the progress bar."""
+FITTED_DAYS = 8
+"""A roster is sized for the first so many days. Later ones test it."""
 COMPILING = "Starting the dispatcher (the very first time, it is compiled)"
 
 
@@ -61,10 +63,12 @@ def simulate(
     """Dispatch the plan's orders as they come in, with a limited number of riders.
 
     The roster is sized so that the share `on_time_target` (by default 0.95) of the first day's
-    orders is on time, or else has `riders` at every MFC all day. Further `days` draw fresh orders
-    and keep that roster. With `pickers` at every MFC, orders queue to be picked. `variability` is
-    the standard deviation of travel and service times, as a share of their mean. In the cost with
-    wages, `wage_per_hour` and `vehicle_cost_per_km` take the place of `cost_per_km`.
+    orders is on time, or else has `riders` at every MFC all day. Further `days` draw fresh orders.
+    All days share one roster, which meets the target over days 2 to 8 too.
+
+    With `pickers` at every MFC, orders queue to be picked. `variability` is the standard deviation
+    of travel and service times, as a share of their mean. In the cost with wages,
+    `wage_per_hour` and `vehicle_cost_per_km` take the place of `cost_per_km`.
     """
     started, watch = time.monotonic(), Watch(progress, cancel)
     rules = DayRules(
@@ -84,7 +88,7 @@ def simulate(
     ample = run_all((mfc, flat_roster(MAX_STAFF)) for mfc in mfcs)
     sized_share = 0.05 + 0.95 * SIZING_DAYS / (SIZING_DAYS + rules.days)
     if rules.riders is None:
-        runs = size_fleet(ample, rules.target, watch.part(0.05, sized_share))
+        runs = _sized(first, ample, rules, watch.part(0.05, sized_share))
     else:
         runs = run_all((mfc, flat_roster(rules.riders)) for mfc in mfcs)
     first_day = day_plan(first, runs, rules)
@@ -111,6 +115,25 @@ def _mfcs(day: Day, rules: DayRules, number: int) -> list[Mfc]:
     return mfcs_of(day.problem, day.scenario.orders.items, day.site_of, rules, number)
 
 
+def _sized(first: Day, ample: list[Run], rules: DayRules, watch: Watch) -> list[Run]:
+    if rules.days == 1:
+        return size_fleet(ample, rules.target, watch)
+    runs = size_fleet(ample, rules.target, watch.part(0, 0.5))
+    numbers = range(2, min(rules.days, FITTED_DAYS) + 1)
+    others = [mfc for number in numbers for mfc in _fresh(first, runs, rules, number, watch)[1]]
+    return staffed_for(runs, others, rules.target, watch.part(0.5, 1))
+
+
+def _fresh(
+    first: Day, runs: list[Run], rules: DayRules, number: int, watch: Watch
+) -> tuple[Day, list[Mfc]]:
+    """A further day, for dispatchers who work as those of `runs` do."""
+    day = fresh_day(first, rules.seed, number, Watch(cancel=watch.cancel))
+    return day, [
+        mfc.with_miss_cost(runs[0].mfc.desk.miss_cost) for mfc in _mfcs(day, rules, number)
+    ]
+
+
 def _further_days(
     first: Day, runs: list[Run], rules: DayRules, watch: Watch
 ) -> list[dict[str, Metric]]:
@@ -118,8 +141,7 @@ def _further_days(
     summaries = []
     for number in range(2, rules.days + 1):
         watch.step(f"Simulating day {number} of {rules.days}", (number - 2) / (rules.days - 1))
-        day = fresh_day(first, rules.seed, number, Watch(cancel=watch.cancel))
-        mfcs = [mfc.with_miss_cost(runs[0].mfc.desk.miss_cost) for mfc in _mfcs(day, rules, number)]
+        day, mfcs = _fresh(first, runs, rules, number, watch)
         ran = run_all((mfc, rosters.get(mfc.site, spare)) for mfc in mfcs)
         summaries.append(day_plan(day, ran, rules).summary)
     return summaries
@@ -144,6 +166,20 @@ def _staffing(runs: list[Run], rules: DayRules) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _how_fitted(shares: "pd.Series[float]") -> str:
+    if len(shares) == 1:
+        return (
+            "The roster is fitted to this one day, and falls well short on others. Before you "
+            f"hire, simulate {FITTED_DAYS} days or more: it is then sized for fresh orders too."
+        )
+    fitted = f"The roster is sized for the first {min(len(shares), FITTED_DAYS)} days."
+    if len(shares) <= FITTED_DAYS:
+        return (
+            f"{fitted} Days after the first {FITTED_DAYS} would test it on orders it has not seen."
+        )
+    return f"{fitted} On the later ones, {shares[FITTED_DAYS:].mean():.1%} of orders are on time."
+
+
 def _remarks(first: Day, rules: DayRules, best_share: float, by_day: pd.DataFrame) -> list[str]:
     notes = []
     if rules.riders is None and best_share < rules.target - 1e-9:
@@ -162,13 +198,8 @@ def _remarks(first: Day, rules: DayRules, best_share: float, by_day: pd.DataFram
             "actual_* figures tell what happened; other arrivals and costs are at the mean speed."
         )
     further = by_day.iloc[1:]
-    if len(further) and rules.riders is None:
-        notes.append(
-            "The roster is fitted to the first day's orders. With fresh ones it gets "
-            f"{further['on_time_share'].mean():.1%} there on time, on average."
-        )
-    elif rules.riders is None:
-        notes.append("The roster is fitted to this one day. More days show how it holds on others.")
+    if rules.riders is None:
+        notes.append(_how_fitted(by_day["on_time_share"]))
     if overflow := int(further["overflow_orders"].sum()):
         notes.append(f"On the further days, {overflow:,} orders in all overflowed to another MFC.")
     if lost := int(further["lost_orders"].sum()):

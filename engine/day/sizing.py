@@ -10,7 +10,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from engine.day.mfc import HOURS, Run, hour_of, run_all
+from engine.day.mfc import HOURS, Mfc, Run, flat_roster, hour_of, run_all
+from engine.day.rules import MAX_STAFF
 from engine.model.arrays import Floats, Ints
 from engine.model.watch import Watch
 
@@ -36,13 +37,29 @@ Cell = tuple[float, int, int]
 def size_fleet(ample: Sequence[Run], target: float, watch: Watch) -> list[Run]:
     """Runs that meet `target`, or else keep as many promises as those with `ample` riders."""
     orders = sum(len(best.on_time) for best in ample)
-    goal = min(math.ceil(target * orders - 1e-9), _kept(ample))
+    goal = _goal(ample, target)
     ample = _lenient(ample, goal)
     starts = [np.maximum(STARTING_SHARE * _riding(best), 1).astype(np.int64) for best in ample]
     runs = run_all(zip((best.mfc for best in ample), starts, strict=True))
     _hire(ample, runs, goal, watch.part(0, 0.4))
     _trim(runs, goal, max(TRIMMING_DAYS * orders, LEAST_TRIMMING_ORDERS), watch.part(0.4, 1))
     return runs
+
+
+def staffed_for(
+    runs: Sequence[Run], others: Sequence[Mfc], target: float, watch: Watch
+) -> list[Run]:
+    """The same runs, with as many more riders as it takes to meet `target` on other days too."""
+    rosters = {run.mfc.site: run.roster for run in runs}
+    ample = run_all((mfc, flat_roster(MAX_STAFF)) for mfc in others)
+    tried = run_all((mfc, rosters.get(mfc.site, flat_roster(1))) for mfc in others)
+    _hire(ample, tried, _goal(ample, target), watch)
+    rosters |= {run.mfc.site: run.roster for run in tried}
+    return run_all((run.mfc, rosters[run.mfc.site]) for run in runs)
+
+
+def _goal(ample: Sequence[Run], target: float) -> int:
+    return min(math.ceil(target * sum(len(best.on_time) for best in ample) - 1e-9), _kept(ample))
 
 
 def _lenient(ample: Sequence[Run], goal: int) -> Sequence[Run]:
@@ -89,10 +106,14 @@ def _blame(best: Run, run: Run) -> Floats:
 
 
 def _hire(ample: Sequence[Run], runs: list[Run], goal: int, watch: Watch) -> None:
+    """Runs of one MFC on several days share a roster."""
     first_gap = goal - _kept(runs)
+    sites, site_of = np.unique([run.mfc.site for run in runs], return_inverse=True)
     while (gap := goal - _kept(runs)) > 0:
         watch.step("Adding riders where orders are late", 1 - gap / max(first_gap, gap))
-        blame = np.array([_blame(best, run) for best, run in zip(ample, runs, strict=True)])
+        blame = np.zeros((len(sites), HOURS))
+        for site, best, run in zip(site_of, ample, runs, strict=True):
+            blame[site] += _blame(best, run)
         # The farther from the goal, the more hours get a rider at once.
         worst = np.argsort(-blame, axis=None, kind="stable")
         share = gap / (_kept(ample) - goal + gap)
@@ -100,9 +121,11 @@ def _hire(ample: Sequence[Run], runs: list[Run], goal: int, watch: Watch) -> Non
         more = np.zeros(blame.shape, np.int64)
         if blame.any():
             more.flat[worst[:count]] = 1
+            more = more[site_of]
             more += more * np.array([run.roster for run in runs]) // LARGE_FLEET
         else:  # No hour is to blame, but enough riders all day do as well as ample ones.
-            more[[run.kept < best.kept for best, run in zip(ample, runs, strict=True)]] = 1
+            more[site_of[[run.kept < best.kept for best, run in zip(ample, runs, strict=True)]]] = 1
+            more = more[site_of]
         changed = np.flatnonzero(more.any(axis=1)).tolist()
         reruns = run_all((runs[at].mfc, runs[at].roster + more[at]) for at in changed)
         for at, rerun in zip(changed, reruns, strict=True):

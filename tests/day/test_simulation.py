@@ -84,6 +84,16 @@ def test_overflow_goes_to_the_nearest_mfc_with_room_and_then_is_lost():
     assert assign(one_each, day.option, day.site_of).tolist() == [NO_SITE, 1, 2, 0]
 
 
+@pytest.mark.parametrize("seed", range(2))
+def test_a_roster_for_several_days_meets_the_target_on_the_fresh_ones_too(seed):
+    plan = evening(seed)
+    days = simulate(plan, on_time_target=0.95, days=4, seed=seed).days
+    served = days["orders"] - days["unserved_orders"]
+    assert np.average(days["on_time_share"][1:], weights=served[1:]) >= 0.95
+    assert days["on_time_share"][0] >= 0.95
+    assert days["rider_hours"][0] > simulate(plan, on_time_target=0.95).days["rider_hours"][0]
+
+
 def test_further_days_draw_fresh_orders_and_count_those_that_do_not_fit():
     east_km = np.linspace(-1, 5, 100)
     time_min = np.linspace(600, 700, 100)

@@ -36,7 +36,8 @@ def day_rules(currency: str) -> DayRules:
         "Days",
         min_value=1,
         max_value=MOST_DAYS,
-        help="The first day has the plan's own orders. Others draw fresh ones and keep the roster.",
+        help="The first day has the plan's own orders. Others draw fresh ones. The roster is "
+        "sized for up to 8 days, and later ones test it.",
         **_kept("days"),
     )
     percent = st.slider(
