@@ -10,19 +10,27 @@ Chromium draws on the processor where there is no graphics card, and then shares
 import argparse
 import statistics
 import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 
 from playwright.sync_api import Page, sync_playwright
 
+from benchmarks.measure import print_header, print_row, timed
 from engine.geo.demand import resample
 from engine.geo.examples import example
 from engine.geo.grid import site_grid
 from engine.inputs import build_scenario
 from engine.model.scenario import Scenario
 from engine.solver.solve import solve
-from tests.dashboard import Server, Visitors, button, launch_chromium, slider, wait_until_idle
+from tests.dashboard import (
+    Server,
+    Visitors,
+    button,
+    launch_chromium,
+    map_pixels,
+    slider,
+    wait_until_idle,
+)
 
 LEAD_TIMES_MIN = (55, 50, 45, 40, 35)
 # The sentences are sent after the figures and the map, and two frames later all are drawn.
@@ -42,10 +50,11 @@ def scenario_with(orders: int, customers: Path | None) -> Scenario:
 
 
 def seconds_until(page: Page, selector: str, text: str) -> float:
-    started = time.perf_counter()
-    slider(page, "Lead time").press("ArrowLeft")
-    page.evaluate(UNTIL_DRAWN, [selector, text])
-    return time.perf_counter() - started
+    def move_and_wait() -> None:
+        slider(page, "Lead time").press("ArrowLeft")
+        page.evaluate(UNTIL_DRAWN, [selector, text])
+
+    return timed(move_and_wait)[0]
 
 
 def stop_search(page: Page) -> None:
@@ -56,6 +65,8 @@ def stop_search(page: Page) -> None:
 def page_seconds(page: Page, address: str, moves: int) -> list[float]:
     page.goto(address)
     page.locator(".st-key-story").wait_for()
+    stop_search(page)
+    map_pixels(page)  # The first drawing compiles the shaders, which is part of opening the page.
     seconds = []
     for minutes in LEAD_TIMES_MIN[:moves]:
         stop_search(page)
@@ -72,9 +83,7 @@ def bare_seconds(page: Page, address: str) -> float:
 
 
 def solver_seconds(scenario: Scenario, minutes: int) -> float:
-    started = time.perf_counter()
-    solve(scenario.with_settings(lead_time_min=minutes), method="paper")
-    return time.perf_counter() - started
+    return timed(lambda: solve(scenario.with_settings(lead_time_min=minutes), method="paper"))[0]
 
 
 def main() -> None:
@@ -83,8 +92,9 @@ def main() -> None:
     parser.add_argument("--orders", nargs="+", type=int, default=[5_000, 15_000, 150_000])
     arguments = parser.parse_args()
     solve(scenario_with(500, arguments.customers))
-    print("| Orders | Sites | Page, median s | Page, worst s | Solver alone s | Bare page s |")
-    print("|---|---|---|---|---|---|")
+    print_header(
+        "Orders", "Sites", "Page, median s", "Page, worst s", "Solver alone s", "Bare page s"
+    )
     with tempfile.TemporaryDirectory() as home, Server(home) as server, sync_playwright() as driver:
         browser = launch_chromium(driver)
         for orders in arguments.orders:
@@ -97,8 +107,7 @@ def main() -> None:
                 seconds = page_seconds(page, server.link(scenario), moves)
             alone = statistics.median(solver_seconds(scenario, m) for m in LEAD_TIMES_MIN[:moves])
             times = statistics.median(seconds), max(seconds), alone, bare
-            cells = [f"{orders:,}", str(len(scenario.sites)), *(f"{s:.2f}" for s in times)]
-            print(f"| {' | '.join(cells)} |", flush=True)
+            print_row(f"{orders:,}", len(scenario.sites), *(f"{s:.2f}" for s in times))
 
 
 if __name__ == "__main__":

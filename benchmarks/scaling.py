@@ -21,7 +21,7 @@ SIZES = ("5000:5x2", "15000:6x5", "50000:10x5", "150000:10x10", "500000:12x10", 
 def measure(addresses: Path, size: str, method: Method) -> list[str]:
     orders, grid = size.split(":")
     columns, rows = map(int, grid.split("x"))
-    solve(Scenario.from_files(customers=addresses, sample=1000), method=method)
+    solve(Scenario.from_files(customers=addresses, sample=1000, grid=(2, 2)), method=method)
     scenario = Scenario.from_files(customers=addresses, sample=int(orders), grid=(columns, rows))
     seconds, plan = timed(lambda: solve(scenario, method=method))
     peak_mb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / RSS_UNITS_A_MB

@@ -233,7 +233,8 @@ def basemap_switch() -> None:
         value=True,
         key="basemap",
         persist_state="session",
-        help="Your browser loads the basemap from CARTO. Switched off, the map calls nobody.",
+        help="Your browser loads basemaps from CARTO and OpenStreetMap. Switched off, the maps "
+        "call nobody.",
     )
 
 

@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from functools import partial
 from threading import Event, Lock
 
 from engine.model.plan import Plan
@@ -12,6 +13,8 @@ from ui.jobs import Job
 
 REMEMBERED_PLANS = 24
 REMEMBERED_ORDERS = 400_000
+DRAWING_S_AN_ORDER = 2e-4
+LONGEST_DRAWING_S = 1.5
 
 _recent_plans: list[Plan] = []
 _recent_lock = Lock()
@@ -46,14 +49,19 @@ class Solve:
                 # One solve at a time, or a dragged slider would multiply the memory taken.
                 earlier.wait()
             watch.step("Planning", 0)
-            plan = solve(
-                self.scenario, progress=watch.progress, cancel=watch.cancel, on_plan=self._offer
-            )
+            show = partial(self._show_quick, watch)
+            plan = solve(self.scenario, progress=watch.progress, cancel=watch.cancel, on_plan=show)
             self._offer(plan)
             if not watch.cancelled:
                 _remember(plan)
         finally:
             self._answered.set()
+
+    def _show_quick(self, watch: Watch, plan: Plan) -> None:
+        """On two cores, the search would otherwise hold up the drawing of a large quick plan."""
+        self._offer(plan)
+        if watch.cancel is not None:
+            watch.cancel.wait(min(len(plan.orders) * DRAWING_S_AN_ORDER, LONGEST_DRAWING_S))
 
     def _offer(self, plan: Plan) -> None:
         self.plan = plan

@@ -52,6 +52,7 @@ class MipEffort:
     nodes: int = 100
     seconds: float = 60
     absolute_gap: float = 0.0
+    brief: bool = False  # for a start that is nearly the best: CBC cuts little, and only looks
     watch: Watch = UNWATCHED
 
     def watched_by(self, watch: Watch) -> "MipEffort":
@@ -124,6 +125,8 @@ def _run_cbc(model: Any, effort: MipEffort, warm: bool) -> bool:
     with _scratch_files(3) as (problem, start, solution):
         names = model.writeMPS(problem, rename=1)[:3]
         command = [cbc.path, problem]
+        if effort.brief:
+            command += ["-passCuts", "2", "-strong", "0", "-feas", "off"]
         if warm:
             cbc.writesol(start, model, *names)
             command += ["-mips", start]

@@ -19,7 +19,7 @@ from engine.solver.rounding import rounded
 PROVING_CORE_WAYS = 600
 _BORDER_CORE_WAYS = 240
 _LAST_RESORT_WAYS = 60_000
-_CLOSE_ENOUGH = 5e-5
+_CLOSE_ENOUGH = 3e-4
 _MOST_TRIALS = 100
 _NEAR_THE_BOUND = 1.002
 
@@ -53,7 +53,8 @@ def select(task: Assignment, effort: MipEffort) -> Selection:
             better, proved = solve_core(task, core, best, replace(effort, nodes=500))
         else:
             fixed = task._replace(must_open=best.network != CLOSED)
-            effort = replace(effort, nodes=20, absolute_gap=_CLOSE_ENOUGH * best.cost)
+            gap = _CLOSE_ENOUGH * best.cost
+            effort = replace(effort, nodes=20, absolute_gap=gap, brief=best.cost - flow.cost < gap)
             border = border_core(task, flow, best, _BORDER_CORE_WAYS)
             better, proved = solve_core(fixed, border, best, effort)[0], False
     except SolverError as error:
@@ -66,7 +67,7 @@ def select(task: Assignment, effort: MipEffort) -> Selection:
 
 def _promising_flows(task: Assignment, relaxation: Relaxation, watch: Watch) -> list[Flow]:
     keep = 8 if len(task.weight) < 500 else 1  # With few jobs, rounding can change the ranks.
-    trials = int(np.clip(1_500_000 // task.tour_cost.size, 8, _MOST_TRIALS))
+    trials = int(np.clip(1_000_000 // task.tour_cost.size, 8, _MOST_TRIALS))
     flows = best_flows(task, relaxation, trials, keep, watch=watch.part(0, 0.6))
     if trials < _MOST_TRIALS and not (flows and flows[0].cost < relaxation.bound * _NEAR_THE_BOUND):
         start = flows[0].network if flows else None

@@ -12,7 +12,7 @@ from ui.solving import Solve
 from ui.text import plain
 from ui.workspace import Workspace
 
-PATIENCE_S = 0.7
+PATIENCE_S = 1.2
 """A plan that comes this soon is waited for, which spares drawing the outdated one again."""
 _PROOF = "No plan for these orders, sites and rules can cost less than a bound that was computed."
 
