@@ -35,7 +35,7 @@ class _Entry(NamedTuple):
 
 def default_steps(orders: int) -> int:
     """For each of two threads."""
-    return min(1000 * orders, max(120_000, 40 * orders), 1_500_000)
+    return min(1000 * orders, 100_000 + 20 * orders, 1_500_000)
 
 
 class Search:
