@@ -8,6 +8,7 @@ import math
 import time
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,7 @@ from engine.model.arrays import Ints
 from engine.model.evaluation import evaluate
 from engine.model.problem import Problem, Solution
 from engine.model.watch import UNWATCHED, Watch
-from engine.solver.annealing import Heat, Spell, annealer_for
+from engine.solver.annealing import Annealer, Heat, Spell, annealer_for
 from engine.solver.relocation import Relocation, as_single_trips, is_overloaded, resized
 from engine.solver.threads import in_parallel
 
@@ -24,6 +25,7 @@ _HOT: Heat = (1.0, 0.03)
 _WARM: Heat = (0.5, 0.04)
 _COOL: Heat = (0.05, 0.015)
 _RIVAL_MARGIN = 0.012
+_RELOCATING_S_A_PAIR = 3e-6
 _HEATS = ((16, 0.45), (8, 0.6), (4, 0.8), (2, 1.0))
 """For a small case: how many runs race, until what share of the effort."""
 
@@ -41,7 +43,6 @@ def default_steps(orders: int) -> int:
 class Search:
     def __init__(self, problem: Problem, start: Solution, seed: int, watch: Watch) -> None:
         self._problem, self._watch = problem, watch
-        self._annealer = annealer_for(problem, watch)
         self._random = np.random.default_rng(seed)
         self._entries: dict[bytes, _Entry] = {}  # the best plan of each network
         self._known: set[bytes] = set()
@@ -50,6 +51,11 @@ class Search:
         if math.isfinite(watch.deadline):
             self._whole = Spell(seconds=max(watch.deadline - self._began, 1e-3))
         self._enter(start)
+
+    @cached_property
+    def _annealer(self) -> Annealer:
+        """Made on first use, so that the quick plan need not wait for the neighbour lists."""
+        return annealer_for(self._problem, self._watch)
 
     @property
     def best(self) -> Solution:
@@ -64,6 +70,8 @@ class Search:
     def run(self, suggested: Sequence[Ints]) -> None:
         """The `suggested` networks get a trial whatever the tours at hand say."""
         orders = len(self._problem.volume)
+        if self._watch.hurried:
+            return
         if self._annealer.is_small:
             self._race([self.best] * 2, self._whole.share(0.02), _HOT)
             self._screen(suggested, Spell(40 * orders), _WARM, batch=8, until=0.3)
@@ -85,7 +93,7 @@ class Search:
     ) -> None:
         """Try new networks, a batch at a time, while any is near enough to the best."""
         small, quiet = self._annealer.is_small, replace(self._watch, progress=None)
-        while self._share_done() < until and not quiet.hurried:
+        while self._share_done() < until and self._has_time_to_relocate():
             relocation = Relocation(self._problem, self.best)
             flows = [relocation.flow_in(n) for n in suggested if n.tobytes() not in self._known]
             near = math.inf if small else self._ranked()[0].cost * (1 + _RIVAL_MARGIN)
@@ -102,11 +110,17 @@ class Search:
 
     def _reassign(self) -> None:
         """Hand whole tours round between full sites, which no local step can do."""
-        if not self._watch.hurried:
+        if self._has_time_to_relocate():
             relocation = Relocation(self._problem, self.best)
             flow = relocation.flow_in(self.best.option)
             if flow and (solution := relocation.solution_of(flow, may_overload=False)):
                 self._enter(solution)
+
+    def _has_time_to_relocate(self) -> bool:
+        """A selection cannot stop halfway, so none is begun that would overrun a time limit."""
+        pairs = len(self.best.tour_site) * len(self.best.option)
+        ends = time.monotonic() + pairs * _RELOCATING_S_A_PAIR
+        return ends < self._watch.deadline and not self._watch.cancelled
 
     def _improve_best(self, heat: Heat, until: float) -> None:
         spell, stage = self._until(until), self._watch.part(self._share_done(), until)
