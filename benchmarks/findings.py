@@ -13,6 +13,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from benchmarks.measure import table_row
 from engine import Scenario, study
 from engine.cli.console import exit_status, remark, watching
 from engine.geo.demand import resample
@@ -100,7 +101,7 @@ def main() -> None:
         else:
             columns += [column for column in columns_in(page) if column[0].startswith(title)]
     header, *rows = zip(*columns, strict=True)
-    table = "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
+    table = "".join(f"{table_row(*row)}\n" for row in (header, ["---"] * len(header), *rows))
     print(table)
     if given.update:
         given.update.write_text(_TABLE.sub(table, page, count=1), encoding="utf-8")

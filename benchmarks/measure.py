@@ -32,4 +32,8 @@ def print_header(*titles: str) -> None:
 
 
 def print_row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+    print(table_row(*cells), flush=True)
+
+
+def table_row(*cells: object) -> str:
+    return "| " + " | ".join(map(str, cells)) + " |"

@@ -12,13 +12,13 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
 import networkx as nx
 import numpy as np
 
+from benchmarks.measure import RSS_UNITS_A_MB, print_header, print_row, timed
 from engine.files.scenario_file import load_scenario
 from engine.geo.streets.measure import joined_streets
 from engine.geo.streets.network import graph_of
@@ -30,7 +30,6 @@ from engine.model.watch import UNWATCHED
 from engine.solver.solve import solve
 
 SAMPLED_ORDERS, SAMPLED_SITES = 200, 3
-RSS_UNITS_A_MB = 1e6 if sys.platform == "darwin" else 1e3
 
 
 def run_command(*arguments: object) -> tuple[float, float]:
@@ -46,12 +45,6 @@ def run_command(*arguments: object) -> tuple[float, float]:
     return time.perf_counter() - started, usage.ru_maxrss / RSS_UNITS_A_MB
 
 
-def seconds(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    work()
-    return time.perf_counter() - started
-
-
 def networkx_searches(scenario: Scenario) -> tuple[float, float]:
     """The seconds for all searches, and how far the km from the sampled sites differ from ours."""
     streets, doors, _ = joined_streets(scenario, UNWATCHED)
@@ -62,17 +55,15 @@ def networkx_searches(scenario: Scenario) -> tuple[float, float]:
     graph.add_weighted_edges_from(arc for arc in arcs if arc[2] < np.inf)
     ours, near_km = travel_for(scenario)[0].out_km, reach_of(scenario, timed=False).near_km
 
+    km_from = partial(nx.single_source_dijkstra_path_length, graph)
     site_seconds, difference_km = [], 0.0
     for site in range(min(sites, SAMPLED_SITES)):
-        started = time.perf_counter()
-        km = nx.single_source_dijkstra_path_length(graph, doors.node[orders + site])
-        site_seconds.append(time.perf_counter() - started)
+        seconds, km = timed(partial(km_from, doors.node[orders + site]))
+        site_seconds.append(seconds)
         theirs = doors.km[orders + site] + doors.km[:orders] + [km[n] for n in doors.node[:orders]]
         difference_km = max(difference_km, float(np.abs(theirs - ours[:, site]).max()))
     starts = doors.node[: min(orders, SAMPLED_ORDERS)].tolist()
-    local = seconds(
-        lambda: [nx.single_source_dijkstra_path_length(graph, n, near_km) for n in starts]
-    )
+    local, _ = timed(lambda: [km_from(start, near_km) for start in starts])
     return 2 * sites * float(np.mean(site_seconds)) + local * orders / len(starts), difference_km
 
 
@@ -81,7 +72,7 @@ def main() -> None:
     for name in ("extract", "customers", "sites"):
         parser.add_argument(name, type=Path)
     given = parser.parse_args()
-    print("| Run | Seconds | Peak MB |\n|---|---|---|")
+    print_header("Run", "Seconds", "Peak MB")
     with tempfile.TemporaryDirectory() as scratch:
         os.environ[HOME_VARIABLE], out = scratch, Path(scratch, "report")
         run_command("helsinki", "--out", out)
@@ -92,17 +83,19 @@ def main() -> None:
             ("Network cached, search", "search"),
             ("Network cached, published method", "paper"),
         ):
-            print("| {} | {:.1f} | {:,.0f} |".format(title, *run_command(*raw, "--method", method)))
+            seconds, peak_mb = run_command(*raw, "--method", method)
+            print_row(title, f"{seconds:.1f}", f"{peak_mb:,.0f}")
 
         scenario = load_scenario(out / "scenario.json")
-        print(f"| Street distances alone | {seconds(lambda: travel_for(scenario)):.1f} | |")
+        seconds, _ = timed(lambda: travel_for(scenario))
+        print_row("Street distances alone", f"{seconds:.1f}", "")
         solve(scenario)
         for travel in ("streets", "straight"):
             dearer = scenario.with_settings(cost_per_km=1.2, travel=travel)
-            taken = seconds(partial(solve, dearer))
-            print(f"| A changed cost, published method, {travel} | {taken:.1f} | |")
+            seconds, _ = timed(partial(solve, dearer))
+            print_row(f"A changed cost, published method, {travel}", f"{seconds:.1f}", "")
         peer_seconds, difference_km = networkx_searches(scenario)
-    print(f"| networkx, the searches alone | {peer_seconds:.0f} | |")
+    print_row("networkx, the searches alone", f"{peer_seconds:.0f}", "")
     print(f"\nThe km from the sampled sites differ from networkx's by {difference_km:.1e} at most.")
 
 

@@ -9,10 +9,10 @@ same runs in this process, already warm and on one thread, which shows what the 
 import argparse
 import os
 import tempfile
-import time
 from dataclasses import replace
 from pathlib import Path
 
+from benchmarks.measure import print_header, print_row, timed
 from engine import Scenario, study
 from engine.model.home import HOME_VARIABLE
 from engine.solver.solve import solve
@@ -22,20 +22,18 @@ from engine.studies.result import StudyResult
 def timed_study(scenario: Scenario, replications: int, workers: int) -> tuple[float, StudyResult]:
     with tempfile.TemporaryDirectory() as home:
         os.environ[HOME_VARIABLE] = home
-        started = time.perf_counter()
-        result = study("lead-time", scenario, replications=replications, workers=workers)
-        return time.perf_counter() - started, result
+        return timed(
+            lambda: study("lead-time", scenario, replications=replications, workers=workers)
+        )
 
 
 def timed_loop(result: StudyResult, replications: int) -> tuple[float, list[float]]:
-    started = time.perf_counter()
     plans = (
         solve(variant.changes.applied_to(result.base, replication), threads=1)
         for variant in result.design.variants
         for replication in range(1, replications + 1)
     )
-    costs = [float(plan.summary["total_cost"]) for plan in plans]
-    return time.perf_counter() - started, costs
+    return timed(lambda: [float(plan.summary["total_cost"]) for plan in plans])
 
 
 def main() -> None:
@@ -54,13 +52,12 @@ def main() -> None:
     one_s, one = timed_study(scenario, given.replications, 1)
     two_s, two = timed_study(scenario, given.replications, 2)
     loop_s, loop_costs = timed_loop(one, given.replications)
-    print(f"{len(one.runs)} runs of {given.orders:,} orders and {len(scenario.sites)} sites\n")
-    print("| Runner | Seconds | Speed against one worker | Same costs as the loop |")
-    print("|---|---:|---:|---|")
-    print(f"| Plain loop, warm | {loop_s:.1f} | {one_s / loop_s:.2f} | |")
+    print(f"{len(one.runs)} runs of {given.orders:,} orders and {len(scenario.sites)} sites")
+    print_header("Runner", "Seconds", "Speed against one worker", "Same costs as the loop")
+    print_row("Plain loop, warm", f"{loop_s:.1f}", f"{one_s / loop_s:.2f}", "")
     for name, seconds, result in (("One worker", one_s, one), ("Two workers", two_s, two)):
         same = "yes" if list(result.runs["total_cost"]) == loop_costs else "NO"
-        print(f"| {name} | {seconds:.1f} | {one_s / seconds:.2f} | {same} |")
+        print_row(name, f"{seconds:.1f}", f"{one_s / seconds:.2f}", same)
 
 
 if __name__ == "__main__":
