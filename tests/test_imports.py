@@ -16,6 +16,7 @@ from tests.command import ROOT
 _BELOW_STUDIES = {"model", "geo", "files", "solver"}
 _ENGINE = {*_BELOW_STUDIES, "inputs", "day", "studies"}
 MAY_IMPORT = {
+    "wording": set(),
     "model": set(),
     "geo": {"model"},
     "files": {"model", "geo"},
@@ -67,7 +68,7 @@ def test_imports_point_one_way():
         f"{name} imports {'.'.join(parts)}"
         for name, layer, parts in imports()
         if parts[0] in ("engine", "ui", "pages", "app", "tests", "benchmarks")
-        and layer_of(parts) not in MAY_IMPORT[layer] | {layer}
+        and layer_of(parts) not in MAY_IMPORT[layer] | {layer, "wording"}
     ]
     assert backwards == []
 

@@ -6,6 +6,22 @@ from collections.abc import Mapping, Sequence
 
 import streamlit as st
 
+from engine.wording import cost_decimals, counted, listed, money, number, percent
+
+__all__ = [
+    "WORD_JOINER",
+    "cost_decimals",
+    "counted",
+    "fact_list",
+    "file_stem",
+    "listed",
+    "money",
+    "number",
+    "percent",
+    "plain",
+    "show_error",
+]
+
 WORD_JOINER = "\u2060"
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit finds emoji, icons, links and arrows after Markdown's escapes are gone.
@@ -23,41 +39,6 @@ def plain(text: object) -> str:
 
 def show_error(error: object) -> None:
     st.error(plain(error), icon=":material/error:")
-
-
-def money(amount: float, currency: str, decimals: int | None = None) -> str:
-    """Such as '16,869 EUR' or '3.37 EUR'. The currency is users' text: pass it through `plain`."""
-    return f"{amount:z,.{cost_decimals(amount) if decimals is None else decimals}f} {currency}"
-
-
-def cost_decimals(total: float) -> int:
-    """The decimals with which to show a cost, or all the parts of it."""
-    return 0 if abs(total) >= 100 or total == 0 else 2
-
-
-def number(value: float) -> str:
-    """Such as '5,000' or '0.114', with no trailing zeros."""
-    return f"{value:z,.6f}".rstrip("0").rstrip(".")
-
-
-def percent(share: float, decimals: int = 1) -> str:
-    """Such as '97.5%'. A share that is not quite all or none never reads as 100% or 0%."""
-    least = 10.0 ** -(decimals + 2)
-    if 1e-9 < share < 1 - 1e-9:
-        share = min(max(share, least), 1 - least)
-    return f"{share:z.{decimals}%}"
-
-
-def counted(count: float, noun: str) -> str:
-    """Such as '1 order' or '5,000 orders'."""
-    return f"{count:,.0f} {noun}{'' if count == 1 else 's'}"
-
-
-def listed(names: list[str], most: int = 5) -> str:
-    """Such as 'A, B and C', or 'A, B and 7 more'."""
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def file_stem(name: str) -> str:

@@ -12,6 +12,7 @@ from engine.geo.area import area_km2
 from engine.model.arrays import Floats
 from engine.model.earth import Box, bounding_box
 from engine.model.scenario import Scenario
+from engine.wording import position
 from ui import maps
 from ui.browser import window
 from ui.colours import ACCENT, LATE, MUTED, rgba, tones
@@ -158,8 +159,7 @@ def _show_map(upload: Upload, outcome: Outcome, scenario: Scenario) -> None:
         ("line", tones(window().dark).ink, "Area"): scenario.area is not None,
     }
     maps.legend(entry for entry, is_drawn in entries.items() if is_drawn)
-    lon, lat = box.centre
-    where = f"Around {abs(lat):.2f}° {'NS'[lat < 0]}, {abs(lon):.2f}° {'EW'[lon < 0]}"
+    where = f"Around {position(*box.centre)}"
     st.caption(" · ".join(filter(None, [where, plain(maps.credits(scenario))])))
 
 

@@ -1,5 +1,6 @@
 """`mfc-planner simulate`: a report's network on the day, with riders."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,6 +10,7 @@ from engine.cli.console import say, show_table, warn, watching
 from engine.cli.options import Out, flag
 from engine.day.rules import DEFAULT_TARGET, DEFAULTS
 from engine.model.errors import InputError
+from engine.wording import percent
 
 if TYPE_CHECKING:
     from engine.day.simulation import Simulation
@@ -94,12 +96,12 @@ def simulate_command(
 def _show(simulation: "Simulation") -> None:
     scenario, summary = simulation.first_day.scenario, simulation.first_day.summary
     currency, lead_min = scenario.settings.currency, scenario.settings.lead_time_min
-    on_time = f"{summary['on_time_share']:.1%} within {lead_min:g} min"
+    on_time = f"{percent(float(summary['on_time_share']))} within {lead_min:g} min"
     cost = f"{summary['total_cost']:,.2f} {currency}"
     if "planned_total_cost" in summary:
         cost += f", against {summary['planned_total_cost']:,.2f} as planned"
     rows = [
-        ("On time", f"{on_time}; at best {summary['best_on_time_share']:.1%}"),
+        ("On time", f"{on_time}; at best {percent(float(summary['best_on_time_share']))}"),
         ("Riders", f"{summary['peak_riders']:,} at the peak, {summary['rider_hours']:,.0f} hours"),
         ("Drops per rider-hour", f"{summary['drops_per_rider_hour']:.2f}"),
         ("Tours", f"{summary['tours']:,}, {summary['km']:,.0f} km in all"),
@@ -109,14 +111,14 @@ def _show(simulation: "Simulation") -> None:
     show_table(f"{scenario.name}: the first day", (), rows)
     if len(simulation.days) > 1:
         further = simulation.days.iloc[1:]
-        metrics = {
-            "orders": ("Orders", ",.0f"),
-            "lost_orders": ("Lost orders", ",.0f"),
-            "on_time_share": ("On time", ".1%"),
-            "cost_per_order_with_wages": (f"{currency} per order, with wages", ",.2f"),
+        metrics: dict[str, tuple[str, Callable[[float], str]]] = {
+            "orders": ("Orders", "{:,.0f}".format),
+            "lost_orders": ("Lost orders", "{:,.0f}".format),
+            "on_time_share": ("On time", percent),
+            "cost_per_order_with_wages": (f"{currency} per order, with wages", "{:,.2f}".format),
         }
         spread = [
-            [label, *(format(x, form) for x in further[name].agg(["mean", "min", "max"]))]
+            [label, *map(form, further[name].agg(["mean", "min", "max"]))]
             for name, (label, form) in metrics.items()
         ]
         show_table("The further days", ("", "Mean", "Least", "Most"), spread)

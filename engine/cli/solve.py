@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from engine.cli.console import compile_once, remark, say, show_table, warn, watching
 from engine.cli.options import Inputs, Out, takes_inputs
+from engine.wording import percent
 
 if TYPE_CHECKING:
     from engine.model.plan import Plan
@@ -49,14 +50,13 @@ def _show_figures(plan: "Plan") -> None:
         orders += f", of which {figure['unserved_orders']:,} are not served"
     if scenario.origin.label:
         orders += f" ({scenario.origin.label})"
-    on_time = math.floor(1000 * figure["on_time_share"] + 1e-9) / 1000  # 100% means all.
     rows = [
         ("Cost a day", f"{figure['total_cost']:,.2f} {settings.currency}"),
         ("Cost per order", f"{figure['cost_per_order']:,.2f} {settings.currency}"),
         ("Orders", orders),
         ("MFCs", f"{figure['open_sites']} of {len(plan.sites)}, {figure['utilisation']:.0%} full"),
         ("Tours", f"{figure['tours']:,}, {figure['km']:,.0f} km in all"),
-        ("On time", f"{on_time:.1%} within {settings.lead_time_min:g} min"),
+        ("On time", f"{percent(figure['on_time_share'])} within {settings.lead_time_min:g} min"),
         ("Median arrival", f"{figure['median_arrival_min']:.1f} min"),
         ("Method", f"{plan.summary['method']}, {figure['solve_seconds']:.1f} s"),
     ]

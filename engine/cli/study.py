@@ -10,6 +10,7 @@ from engine.cli.console import compile_once, say, show_table, warn, watching
 from engine.cli.options import Inputs, flag, pairs, takes_inputs
 from engine.model.errors import InfeasibleError, InputError
 from engine.studies.catalogue import STUDIES, USUAL_REPLICATIONS
+from engine.wording import percent
 
 if TYPE_CHECKING:
     from engine.studies.result import StudyResult
@@ -97,7 +98,7 @@ def _show_summary(result: "StudyResult") -> None:
             _with_interval(row, "cost_change", "{:+z.1%}", "{:.1%}") if compared else "",
             f"{row['cost_per_order']:,.2f}",
             f"{row['open_sites']:.1f}",
-            f"{row['on_time_share']:.1%}",
+            percent(row["on_time_share"]),
         )
 
     rows = result.summary.head(MOST_ROWS_SHOWN).to_dict("records")

@@ -9,6 +9,7 @@ from engine.model.scenario import Scenario
 from engine.studies.run import Outcome
 from engine.studies.tables import Tables
 from engine.studies.variant import Changes, Variant
+from engine.wording import money
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Reading:
         return {str(row.variant): row for row in summary[summary["solved_runs"] > 0].itertuples()}
 
     def money(self, amount: float) -> str:
-        return f"{amount:z,.{0 if abs(amount) >= 100 else 2}f} {self.currency}"
+        return money(amount, self.currency)
 
     def against(self, row: Any, base: Any) -> str:
         """Such as '12.3% less (520 EUR a day)'."""

@@ -8,6 +8,7 @@ from engine.model.errors import InputError
 from engine.studies.design import Design, Reading, Request, mfcs
 from engine.studies.today import held_fixed, lost_orders, site_named, solved, todays_network
 from engine.studies.variant import Changes, Variant
+from engine.wording import listed
 
 AS_IS, OPTIMUM, PLANNED = "as it is", "re-planned", "as planned"
 REPLAN, KEEP = "re-plan", "keep"
@@ -154,6 +155,4 @@ def _regret(reading: Reading, fixed: Changes) -> str:
 
 
 def _named(names: Sequence[str], most: int = MOST_NAMED) -> str:
-    if len(names) > most:
-        names = [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]])) or "none"
+    return listed(names, most) or "none"

@@ -3,13 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from engine.model.errors import InfeasibleError, InputError, PlannerError, unknown_name
+from engine.model.errors import InfeasibleError, InputError, unknown_name
 from engine.model.scenario import Scenario
 from engine.model.settings import OWN_OPTION
 from engine.model.sites import Site
 from engine.studies.design import Reading, Request
 from engine.studies.run import Outcome
 from engine.studies.variant import Changes
+from engine.wording import counted
 
 LOST_ORDER_FACTOR = 3
 """Without an `unserved_cost`, an order that cannot be taken costs this many served ones."""
@@ -87,7 +88,7 @@ def solved(outcome: Outcome) -> Outcome:
     """For a plan that the rest of a study builds on."""
     if outcome.status == "solved":
         return outcome
-    raise (InfeasibleError if outcome.status == "infeasible" else PlannerError)(outcome.reason)
+    raise (InfeasibleError if outcome.status == "infeasible" else InputError)(outcome.reason)
 
 
 def lost_orders(reading: Reading, variant: str, fixed: Changes) -> str:
@@ -95,8 +96,7 @@ def lost_orders(reading: Reading, variant: str, fixed: Changes) -> str:
     row = reading.rows[variant]
     if row.unserved_orders <= 0.5:
         return ""
-    count = round(row.unserved_orders)
-    lost = f" That includes {count:,} order{'s' * (count != 1)} that it does not serve"
+    lost = f" That includes {counted(round(row.unserved_orders), 'order')} that it does not serve"
     if fixed.overflow_cost is None:
         return f"{lost}."
     return (

@@ -4,6 +4,9 @@ import pytest
 
 from engine.files.scenario_file import save_scenario
 from tests.cases import tiny
+from tests.studies_here import solved_here
+
+__all__ = ["solved_here"]
 
 
 @pytest.fixture(autouse=True)

@@ -1,6 +1,11 @@
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
+from engine import study
+from engine.cli.study import _show_summary
+from tests.cases import tiny
 from tests.command import run
 
 
@@ -36,3 +41,9 @@ def test_a_bad_study_exits_2(arguments, message):
     status, _, stderr = run("study", *arguments.split(), "--out", "out")
     assert status == 2
     assert message in stderr
+
+
+def test_a_few_late_orders_do_not_read_as_all_on_time(capsys, solved_here):
+    result = study("sweep", tiny(), vary={"speed_kmh": [20]}, replications=1, method="paper")
+    _show_summary(replace(result, summary=result.summary.assign(on_time_share=0.9998)))
+    assert "99.9%" in capsys.readouterr().out

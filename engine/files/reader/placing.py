@@ -14,6 +14,7 @@ from engine.files.reader.reading import Question, Reading
 from engine.model.arrays import Floats
 from engine.model.earth import great_circle_km, wrap_lon
 from engine.model.errors import InputError
+from engine.wording import position
 
 if TYPE_CHECKING:
     from pyproj import CRS
@@ -73,7 +74,7 @@ def conversion(reading: Reading, table: Table, layout: Layout, raw: Raw) -> Conv
 def _middle(lon: Floats, lat: Floats) -> str:
     with np.errstate(invalid="ignore"):
         east, north = float(wrap_lon(np.median(lon))), float(np.median(lat))
-    return f"{abs(north):.2f}° {'NS'[north < 0]}, {abs(east):.2f}° {'EW'[east < 0]}"
+    return position(east, north)
 
 
 def _scaled(units_a_degree: float) -> Conversion:
