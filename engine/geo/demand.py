@@ -109,6 +109,12 @@ def orders_for_area(scenario: Scenario, area: BaseGeometry | None) -> tuple[Scen
     return replace(scenario, orders=orders, demand=pool), notes
 
 
+def has_made_up_places(scenario: Scenario) -> bool:
+    """Whether even the places of generated orders are invented, unlike a map's addresses."""
+    pool = scenario.demand
+    return scenario.origin.generated and (pool is None or bool(pool.spread_km.any()))
+
+
 def _adds_empty_ground(old: BaseGeometry | None, new: BaseGeometry | None, pool: Demand) -> bool:
     if old is None or new is None:
         return False
@@ -125,7 +131,7 @@ def _is_from_area_alone(scenario: Scenario) -> bool:
 
 
 def _must_generate(scenario: Scenario, area: BaseGeometry) -> bool:
-    if not scenario.origin.generated:
+    if not has_made_up_places(scenario):
         return False
     if _is_from_area_alone(scenario) or scenario.demand is None:
         return scenario.area is None or not area.equals(scenario.area)

@@ -65,7 +65,7 @@ def with_map_demand(
             "the area alone (--area FILE with --sample N)."
         )
     label = f"Drawn from {len(doors):,} addresses and buildings on the map, not real customers"
-    origin = Origin(label=label, credit=OSM_CREDIT)
+    origin = Origin(label=label, generated=True, credit=OSM_CREDIT)
     return resample(replace(scenario, demand=Demand.at(*doors.T), origin=origin), count, seed)
 
 

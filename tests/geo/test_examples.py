@@ -1,6 +1,6 @@
 import pytest
 
-from engine.geo.area import area_km2, inside
+from engine.geo.area import area_km2, inside, with_area
 from engine.geo.examples import example, landmarks
 from engine.geo.munich import districts
 from engine.geo.travel import street_lines, travel_for
@@ -56,3 +56,11 @@ def test_landmarks_are_for_munich_only():
 def test_a_mistyped_example_gets_the_nearest_name():
     with pytest.raises(InputError, match="Did you mean 'munich'"):
         example("munic")
+
+
+def test_orders_at_real_addresses_are_labelled_as_generated_and_stay_at_them():
+    helsinki = example("helsinki")
+    assert helsinki.origin.generated
+    wider, notes = with_area(helsinki, helsinki.area.buffer(0.05))
+    assert (wider.demand, wider.origin) == (helsinki.demand, helsinki.origin)
+    assert "No customers are known on the added ground" in notes[0]

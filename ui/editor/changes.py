@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from engine.geo.area import Ring, clean_area, make_area, with_area
-from engine.geo.demand import DEFAULT_ORDERS, with_generated_demand
+from engine.geo.demand import DEFAULT_ORDERS, has_made_up_places, with_generated_demand
 from engine.geo.examples import EXAMPLES
 from engine.geo.plane import Plane, area_km2
 from engine.model.arrays import Bools, Floats
@@ -79,7 +79,7 @@ def with_outline(
     scenario: Scenario, area: BaseGeometry | None, notes: Sequence[str] = ()
 ) -> Changed:
     """The scenario with another area, which gets generated orders while there are no others."""
-    if area is None and scenario.origin.generated:
+    if area is None and has_made_up_places(scenario):
         emptied = blank(scenario, scenario.name)
         return replace(emptied, sites=scenario.sites, settings=scenario.settings), [*notes]
     if area is None or len(scenario.orders) or scenario.demand is not None:
