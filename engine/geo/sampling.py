@@ -6,7 +6,7 @@ twice, heavier places are drawn in proportion, and more orders or a wider area k
 drawn.
 """
 
-from collections.abc import Iterable
+from collections import Counter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -79,7 +79,7 @@ class Sampler:
         return Orders.at(
             draws.lon,
             draws.lat,
-            ids=None if pool.ids is None else _distinct(pool.ids[place]),
+            ids=None if pool.ids is None else distinct_ids(pool.ids[place].tolist()),
             items=items,
             volume=pool.volume[place],
             picking_volume=pool.picking_volume[place],
@@ -112,14 +112,18 @@ class Sampler:
         return (state >> np.uint64(11)) / 2.0**53
 
 
-def _distinct(ids: Iterable[str]) -> list[str] | None:
-    """The ids with their repeats numbered, or None if even those clash."""
-    seen: dict[str, int] = {}
-    numbered = []
-    for name in ids:
-        seen[name] = copy = seen.get(name, 0) + 1
-        numbered.append(name if copy == 1 else f"{name} ({copy})")
-    return numbered if len(set(numbered)) == len(numbered) else None
+def distinct_ids(ids: list[str]) -> list[str]:
+    """The ids with their repeats numbered, as A, A-2 and A-3."""
+    taken, seen = set(ids), Counter[str]()
+    distinct = list(ids)
+    for at, name in enumerate(ids if len(taken) < len(ids) else ()):
+        seen[name] += 1
+        if seen[name] > 1:
+            while f"{name}-{seen[name]}" in taken:
+                seen[name] += 1
+            distinct[at] = f"{name}-{seen[name]}"
+            taken.add(distinct[at])
+    return distinct
 
 
 def _scrambled(state: NDArray[np.uint64]) -> NDArray[np.uint64]:

@@ -40,7 +40,7 @@ def test_samples_keep_the_customers_ids():
     sample = resample(CUSTOMERS, 30, 5)
     assert sample.orders.ids.tolist() == [f"c{items:.0f}" for items in sample.orders.items]
     assert resample(sample, 100, 5).orders == CUSTOMERS.orders
-    assert {"c7", "c7 (2)"} < set(resample(sample, 200, 5).orders.ids)
+    assert {"c7", "c7-2"} < set(resample(sample, 200, 5).orders.ids)
 
 
 def test_independent_draws_repeat_customers_as_chance_has_it():
@@ -105,3 +105,8 @@ def test_a_population_stays_in_its_polygon():
 def test_impossible_draws_are_explained(draw, message):
     with pytest.raises(InputError, match=message):
         draw()
+
+
+def test_ids_survive_a_repeat_whose_number_is_taken():
+    two = replace(empty(), orders=Orders.at([1, 2], 0, ids=["A", "A-2"]))
+    assert set(resample(two, 4, 0).orders.ids) == {"A", "A-2", "A-3", "A-2-2"}

@@ -18,6 +18,7 @@ from engine.files.reader.positions import Located, as_points, locate
 from engine.files.reader.reading import Question, Reading, quoted_list
 from engine.files.reader.times import Moments, read_moments
 from engine.geo.demand import DEFAULT_ORDERS, demand_from_polygons
+from engine.geo.sampling import distinct_ids
 from engine.model import limits
 from engine.model.arrays import Floats
 from engine.model.errors import InputError
@@ -89,7 +90,7 @@ def read_customers(reading: Reading, tables: Sequence[Table], sample: int | None
         demand = demand_from_polygons(found.shapes, weight)
     else:
         if weighed_by != "weight" and "order_id" in reading.columns:
-            columns["ids"] = _distinct(_ids(reading, found))
+            columns["ids"] = distinct_ids(_ids(reading, found))
         demand = Demand.at(found.lon, found.lat, weight=weight, spread_km=spread_km, **columns)
         if not spread_km and count > 3 * np.count_nonzero(weight):
             reading.remark(
@@ -242,7 +243,7 @@ def _orders(reading: Reading, found: Located, counts: Floats, columns: dict[str,
         key: None if column is None else column[rows] for key, column in columns.items()
     }
     ids = _ids(reading, found) if "order_id" in reading.columns else None
-    ids = ids and _distinct([ids[row] for row in rows])
+    ids = ids and distinct_ids([ids[row] for row in rows])
     return Orders.at(found.lon[rows], found.lat[rows], ids=ids, **repeated)
 
 
@@ -256,16 +257,3 @@ def _ids(reading: Reading, found: Located) -> list[str]:
             "Each row stays an order of its own, with a number added to its id."
         )
     return given
-
-
-def _distinct(ids: list[str]) -> list[str]:
-    taken, seen = set(ids), Counter[str]()
-    distinct = list(ids)
-    for at, name in enumerate(ids if len(taken) < len(ids) else ()):
-        seen[name] += 1
-        if seen[name] > 1:
-            while f"{name}-{seen[name]}" in taken:
-                seen[name] += 1
-            distinct[at] = f"{name}-{seen[name]}"
-            taken.add(distinct[at])
-    return distinct
