@@ -16,10 +16,9 @@ from engine.model.errors import InputError
 from engine.model.limits import MAX_POLYGON_CORNERS, check_limit
 from engine.model.scenario import Scenario
 
-__all__ = ["area_km2", "area_rings", "clean_area", "inside", "make_area", "with_area"]
+__all__ = ["area_km2", "clean_area", "inside", "make_area", "with_area"]
 
 Ring = Sequence[Sequence[float]]
-OpenRings = list[list[list[float]]]
 MOST_CROSSINGS = 20_000
 REPAIRED = "An outline crossed itself and was repaired: all the ground it encloses counts."
 
@@ -70,17 +69,6 @@ def clean_area(geometry: BaseGeometry) -> tuple[BaseGeometry, list[str]]:
     if area is None:
         raise InputError("The area encloses no ground. Give a polygon with three corners or more.")
     return area, list(dict.fromkeys(notes))
-
-
-def area_rings(area: BaseGeometry | None) -> tuple[OpenRings, OpenRings]:
-    """The served and the cut-out rings of `area`, each without its closing corner."""
-    polygons = polygons_in(area)
-    served = [polygon.exterior for polygon in polygons]
-    cut_outs = [hole for polygon in polygons for hole in polygon.interiors]
-    return (
-        [shapely.get_coordinates(ring)[:-1].tolist() for ring in served],
-        [shapely.get_coordinates(ring)[:-1].tolist() for ring in cut_outs],
-    )
 
 
 def with_area(scenario: Scenario, area: BaseGeometry | None) -> tuple[Scenario, list[str]]:

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyproj import Geod
 
-from engine.geo.area import area_km2, area_rings, clean_area, inside, make_area, with_area
+from engine.geo.area import area_km2, clean_area, inside, make_area, with_area
 from engine.geo.demand import GENERATED, resample, with_generated_demand
 from engine.geo.examples import example
 from engine.geo.plane import box_around
@@ -26,7 +26,6 @@ def test_zones_are_cut_out_and_islands_stay():
     area, notes = make_area([square(0, 0, 6), square(2, 2, 1), square(8, 0, 1)], [square(1, 1, 3)])
     assert (area.area, len(area.geoms), notes) == (36 - 9 + 1 + 1, 3, [])
     assert inside(area, [0.5, 1.5, 2.5, 7], [0.5, 1.5, 2.5, 0.5]).tolist() == [1, 0, 1, 0]
-    assert make_area(*area_rings(area))[0].equals(area)
 
 
 def test_a_bow_tie_keeps_both_halves():

@@ -6,7 +6,6 @@ import shapely
 import streamlit as st
 from shapely.geometry.base import BaseGeometry
 
-from engine.geo.area import OpenRings
 from engine.geo.plane import polygons_in
 from engine.model.earth import wrap_lon
 from engine.model.sites import Site
@@ -52,7 +51,8 @@ def show_map(editing: Editing) -> None:
         st.caption(f"The map shows {MOST_POINTS:,} of the {len(scenario.orders):,} orders.")
 
 
-def _parts(area: BaseGeometry | None) -> list[OpenRings]:
+def _parts(area: BaseGeometry | None) -> list[list[list[list[float]]]]:
+    """The rings of each polygon, without their closing corners."""
     return [
         [shapely.get_coordinates(ring)[:-1].tolist() for ring in shapely.get_rings(polygon)]
         for polygon in polygons_in(area)

@@ -1,10 +1,10 @@
 """The sidebar's steps: area, orders, sites and streets."""
 
 from dataclasses import replace
-from typing import Literal
 
 import streamlit as st
 
+from engine.files.reader.reading import Kind
 from engine.geo.demand import DEFAULT_ORDERS, with_generated_demand
 from engine.geo.examples import EXAMPLES, example
 from engine.geo.grid import site_grid
@@ -108,7 +108,7 @@ def _open_example(editing: Editing, name: str) -> None:
     editing.look_at(editing.scenario.box)
 
 
-def _upload(editing: Editing, kind: Literal["customers", "sites", "area"]) -> None:
+def _upload(editing: Editing, kind: Kind) -> None:
     changed = upload_panel(kind, editing.scenario, f"area_page_{kind}")
     if changed is not None:
         editing.apply(lambda _: (changed, []))

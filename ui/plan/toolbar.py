@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Literal, get_args
+from typing import Literal
 
 import streamlit as st
 
-from engine.files.report import report_files, report_zip
+from engine.files.reader.reading import Kind
+from engine.files.reader.requests import KINDS
+from engine.files.report import REPORT_FILES, report_files, report_zip
 from engine.model.plan import Plan
 from ui.editor.editing import editing_of
 from ui.editor.tables import option_table
@@ -15,10 +17,8 @@ from ui.text import file_stem, plain
 from ui.upload import upload_panel
 from ui.workspace import Workspace
 
-Upload = Literal["customers", "sites", "area"]
-UPLOADS: tuple[Upload, ...] = get_args(Upload)
 _DIALOG = "dialog"
-CSV_FILES = ("summary.csv", "sites.csv", "tours.csv", "orders.csv")
+CSV_FILES = [name for name in REPORT_FILES if name.endswith(".csv")]
 
 
 def show_heading(workspace: Workspace) -> None:
@@ -39,12 +39,12 @@ def dialog_button(
 
 def show_uploads(workspace: Workspace) -> None:
     with st.popover("Upload", icon=":material/upload:"), st.container(width=380):
-        for kind, tab in zip(UPLOADS, st.tabs([kind.title() for kind in UPLOADS]), strict=True):
+        for kind, tab in zip(KINDS, st.tabs([kind.title() for kind in KINDS]), strict=True):
             with tab:
                 take_upload(workspace, kind, f"plan_{kind}")
 
 
-def take_upload(workspace: Workspace, kind: Upload, key: str) -> None:
+def take_upload(workspace: Workspace, kind: Kind, key: str) -> None:
     if changed := upload_panel(kind, workspace.scenario, key):
         workspace.update(changed)
         st.rerun()

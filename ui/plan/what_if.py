@@ -68,15 +68,7 @@ def _order_count(controls: Controls) -> None:
     workspace = controls.workspace
 
     def drawn(count: float) -> Scenario:
-        scenario = workspace.scenario
-        sample = resample(scenario, round(count), scenario.seed)
-        if scenario.demand is None:
-            st.session_state["own_orders"] = sample.demand, scenario.area, scenario.orders
-        # Back at their own number, uploaded orders get their own ids again.
-        demand, area, orders = st.session_state.get("own_orders", (None, None, ()))
-        if demand is sample.demand and area is sample.area and len(orders) == count:
-            return replace(sample, orders=orders)
-        return sample
+        return resample(workspace.scenario, round(count), workspace.scenario.seed)
 
     if count := len(workspace.scenario.orders):
         help_text = "Draws this many from the scenario's customers or demand."
