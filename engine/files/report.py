@@ -19,6 +19,7 @@ from engine.model.plan import Metric, Plan
 from engine.model.scenario import Scenario
 
 __all__ = [
+    "REPORT_FILES",
     "Report",
     "check_folder",
     "read_report",
@@ -81,8 +82,13 @@ def write_report(plan: Plan, folder: FilePath) -> None:
 
 
 def check_folder(folder: FilePath) -> None:
-    """Refuse a folder where a report cannot go, or would replace somebody's input files."""
+    """Refuse a folder where a report cannot go, or would replace input files or a study."""
     check_writable(folder, REPORT_FILES)
+    if all((Path(folder) / name).exists() for name in ("runs.csv", "choices.csv")):
+        raise InputError(
+            f"{folder} holds a study, whose summary.csv a report would replace. "
+            "Choose another folder."
+        )
     for name, mark in _OWN_MARKS.items():
         with suppress(OSError, ValueError), (Path(folder) / name).open("rb") as file:
             if mark not in file.readline(10_000):

@@ -14,7 +14,7 @@ from engine.studies.run import Outcome, Run, digest
 KEPT_FOR_S = 30 * 24 * 3600
 _CODE_BEHIND_A_RUN = (
     "model/*.py",
-    "geo/*.py",
+    "geo/**/*.py",
     "solver/**/*.py",
     "studies/run.py",
     "studies/variant.py",

@@ -1,5 +1,6 @@
 """Get the outcomes of many runs: from the journal, from local processes or from a cluster."""
 
+import math
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -34,6 +35,8 @@ class Means:
             raise InputError("Give either workers or a scheduler, not both.")
         if self.workers is not None and not 1 <= self.workers <= MOST_WORKERS:
             raise InputError(f"workers cannot be {self.workers}. Give 1 to {MOST_WORKERS}.")
+        if self.time_limit_s is not None and not 0 < self.time_limit_s < math.inf:
+            raise InputError(f"The time limit cannot be {self.time_limit_s}. Give seconds above 0.")
         if self.scheduler is None:  # A cluster may have a solver that this machine lacks.
             check_solver(self.solver)
 

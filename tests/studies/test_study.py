@@ -9,8 +9,10 @@ import pytest
 from engine import CancelledError, InputError, solve, study, write_report
 from engine.model.orders import Orders
 from engine.studies import run
+from engine.studies.journal import _CODE_BEHIND_A_RUN
 from engine.studies.tables import mean_and_interval
 from tests.cases import degrees, tiny
+from tests.command import ROOT
 
 pytestmark = pytest.mark.usefixtures("solved_here")
 
@@ -76,6 +78,24 @@ def test_a_study_does_not_overwrite_a_report(tmp_path):
         sweep().write(tmp_path / "out")
 
 
+def test_a_report_does_not_overwrite_a_study(tmp_path):
+    sweep().write(tmp_path / "out")
+    with pytest.raises(InputError, match="holds a study"):
+        write_report(solve(varied()), tmp_path / "out")
+
+
+def test_bad_input_in_the_plan_that_a_study_builds_on_is_an_input_error():
+    too_many = replace(tiny(), orders=Orders.at(degrees(range(13)), 0))
+    with pytest.raises(InputError, match="exact method takes up to"):
+        study("force-site", too_many, method="exact")
+
+
+def test_kept_runs_depend_on_the_code_that_measures_streets():
+    package = ROOT / "engine"
+    watched = {path for pattern in _CODE_BEHIND_A_RUN for path in package.glob(pattern)}
+    assert package / "geo" / "streets" / "measure.py" in watched
+
+
 def test_a_cancelled_study_resumes(solved_here):
     cancel = Event()
     with pytest.raises(CancelledError, match="after 2 of 6 runs"):
@@ -133,6 +153,7 @@ def test_a_failed_run_is_a_row_and_is_tried_again(monkeypatch):
         ("bundling", {"vary": {"orders": [1]}}, "That is for sweep"),
         ("bundling", {"workers": 0}, "workers cannot be 0"),
         ("bundling", {"workers": 1, "scheduler": "tcp://127.0.0.1:1"}, "not both"),
+        ("bundling", {"time_limit_s": 0}, "time limit cannot be 0"),
         ("bundling", {"solver": "cplex"}, "Unknown solver"),
     ],
 )
