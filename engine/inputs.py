@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -34,6 +35,13 @@ Made = TypeVar("Made")
 DEFAULT_EXAMPLE = "munich"
 _NO_ORDERS = Orders.at([], [])
 _FAR_SITES_KM, _FAR_WAREHOUSE_KM = 50, 500
+_BESIDES_A_PATH: dict[str, tuple[type, ...]] = {
+    "scenario": (Scenario,),
+    "customers": (pd.DataFrame,),
+    "sites": (pd.DataFrame,),
+    "area": (pd.DataFrame, BaseGeometry),
+    "osm": (),
+}
 
 
 def build_scenario(
@@ -53,11 +61,12 @@ def build_scenario(
     watch: Watch = UNWATCHED,
 ) -> tuple[Scenario, list[str]]:
     """`scenario` with the other inputs laid over it, and notes that the planner should read."""
+    _check_types(scenario=scenario, customers=customers, sites=sites, area=area, osm=osm)
     files: dict[Kind, object] = {"area": area, "customers": customers, "sites": sites}
     given = [k for k, file in files.items() if not isinstance(file, BaseGeometry | None)]
     requests, settings = Requests(given, columns or {}, day), settings or {}
     extract = None if osm is None else Path(osm)
-    _check_arguments(sample, extract, has_two_site_lists=sites is not None and grid is not None)
+    _check_arguments(sample, extract, grid, has_sites=sites is not None)
     notes = requests.notes
 
     has_ground = any(ground is not None for ground in (customers, area, place, osm))
@@ -176,8 +185,19 @@ def _noted(result: tuple[Made, list[str]], notes: list[str]) -> Made:
     return result[0]
 
 
-def _check_arguments(sample: int | None, extract: Path | None, has_two_site_lists: bool) -> None:
-    if has_two_site_lists:
+def _check_types(**inputs: object) -> None:
+    for name, given in inputs.items():
+        kinds = _BESIDES_A_PATH[name]
+        if given is not None and not isinstance(given, (str, os.PathLike, *kinds)):
+            valid = " or ".join(["a path", *(f"a {kind.__name__}" for kind in kinds)])
+            raise InputError(f"{name} cannot be a {type(given).__name__}. Give {valid}.")
+
+
+def _check_arguments(sample: int | None, extract: Path | None, grid: Any, has_sites: bool) -> None:
+    is_pair = isinstance(grid, tuple | list) and len(grid) == 2
+    if grid is not None and not (is_pair and all(isinstance(n, Integral) for n in grid)):
+        raise InputError(f"grid cannot be {grid!r}. Give columns and rows, such as (5, 2).")
+    if has_sites and grid is not None:
         raise InputError("--sites and --grid both give the candidate sites. Give only one of them.")
     if sample is not None:
         if not isinstance(sample, int | np.integer) or sample < 1:

@@ -40,6 +40,9 @@ def table_of_frame(frame: pd.DataFrame, name: str) -> Table:
     """A DataFrame or GeoDataFrame, read like a file."""
     if frame.empty:
         raise InputError(f"There are no rows in {name}. Give at least one.")
+    if frame.columns.has_duplicates:
+        twice = frame.columns[frame.columns.duplicated()][0]
+        raise InputError(f"Two columns of {name} are named '{twice}'. Drop or rename one.")
     shaped = getattr(frame, "active_geometry_name", None)
     columns = {header: column for header, column in frame.items() if header != shaped}
     cells = typed_cells(name, columns, len(frame))
