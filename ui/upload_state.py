@@ -88,6 +88,9 @@ class Upload:
         area = self.before.area if keeps_area else None
         changed, notes = with_customers(replace(self.before, sites=()), customers, area)
         outcome.notes += notes
+        if changed.orders.time_min is not None and changed.settings.order_times == "profile":
+            changed = changed.with_settings(order_times="given")
+            outcome.notes.append("The file's order times take the place of the daily profile.")
         return _moved(changed, self.before, outcome)
 
     def _sites(self, outcome: Outcome) -> Scenario:

@@ -53,3 +53,11 @@ def test_a_shapefile_may_come_in_parts(tmp_path):
 
 def test_an_empty_file_is_an_error_to_show():
     assert "is empty" in str(upload("area", "").outcome.error)
+
+
+def test_uploaded_times_are_not_hidden_by_the_daily_profile():
+    drawn = WITH_AREA.with_settings(order_times="profile")
+    timed = upload("customers", "lon,lat,order_time\n0.05,0.05,03:15", drawn).outcome.scenario
+    assert timed.order_times_min.tolist() == [195]
+    untimed = upload("customers", "lon,lat\n0.05,0.05", drawn).outcome.scenario
+    assert untimed.settings.order_times == "profile"
