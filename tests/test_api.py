@@ -1,4 +1,4 @@
-"""The public API and the command's flags are promised: a change here must only add."""
+"""The public API, the flags and the report's columns are promised: a change here must only add."""
 
 import inspect
 from dataclasses import fields
@@ -37,6 +37,17 @@ FLAGS = {
     "study": f"name scenario {INPUTS} --replications --vary --today --force --workers --scheduler",
     "simulate": """report --out --on-time-target --riders --days --seed --pickers
         --picking-min-per-item --variability --wage-per-hour --vehicle-cost-per-km""",
+}
+COSTS = "fixed_cost replenishment_cost processing_cost transport_cost lateness_cost"
+COLUMNS = {
+    "summary": f"""method orders unserved_orders open_sites tours total_cost {COSTS} unserved_cost
+        cost_per_order on_time_share median_arrival_min utilisation km solve_seconds lower_bound
+        gap proved_optimal timed assignment_bound""",
+    "sites": f"""site_id name lon lat rent_factor status option capacity orders tours utilisation
+        {COSTS} total_cost""",
+    "tours": "tour_id site_id stops departure_min km return_km",
+    "orders": """order_id lon lat items volume picking_volume order_time_min site_id tour_id stop
+        leg_km arrival_min late_min""",
 }
 
 
@@ -93,6 +104,12 @@ def test_the_commands_and_their_flags():
     commands = typer.main.get_command(command).commands
     offered = {name: [given.opts[0] for given in each.params] for name, each in commands.items()}
     assert offered == {name: flags.split() for name, flags in FLAGS.items()}
+
+
+def test_the_metrics_and_columns_of_a_report():
+    plan = solve(tiny(), method="paper")
+    found = {table: list(getattr(plan, table)) for table in COLUMNS}
+    assert found == {table: names.split() for table, names in COLUMNS.items()}
 
 
 def test_data_frames_make_a_scenario_whose_plan_can_be_saved_and_solved_again(tmp_path):
