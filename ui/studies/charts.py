@@ -11,6 +11,7 @@ from engine.model.evaluation import COST_PARTS
 from engine.studies.result import StudyResult
 from ui.colours import ACCENT, PART_LABELS
 from ui.plan.charts import part_colour
+from ui.text import percent
 
 PICK = "pick"
 ROW_PX = 24
@@ -44,7 +45,8 @@ def with_interval(row: dict[Any, Any], metric: str) -> str:
     if math.isnan(mean):
         return ""
     reach = row[f"{metric}_high"] - mean
-    return format(mean, form) + (f" ± {reach:{form.lstrip('+')}}" if reach > 1e-9 else "")
+    text = percent(mean) if metric == "on_time_share" else format(mean, form)
+    return text + (f" ± {reach:{form.lstrip('+')}}" if reach > 1e-9 else "")
 
 
 def variants_chart(result: StudyResult, metric: str, height_px: int) -> alt.LayerChart:
