@@ -25,7 +25,9 @@ def visit(scenario=None, page="plan", token="draft"):
 def settled(app):
     app.run()
     workspace = app.session_state["workspace"]
-    if workspace.can_be_solved and workspace.solve().job.running:
+    # The solve can end just after the page has drawn its progress.
+    shows_progress = any(button.key == "cancel_solve" for button in app.button)
+    if shows_progress or (workspace.can_be_solved and workspace.solve().job.running):
         assert workspace.solve().job.wait(300)
         app.run()
     assert not app.exception
