@@ -36,7 +36,7 @@ def study_command(
     ] = None,
     force: Annotated[
         list[str] | None,
-        flag("--force", "SITE", _PANEL, "force-site: only this site. Repeatable."),
+        flag("--force-site", "SITE", _PANEL, "force-site: only this site. Repeatable."),
     ] = None,
     workers: Annotated[
         int | None, flag("--workers", "N", _PANEL, "Local processes. Default: one a core, up to 8.")

@@ -33,8 +33,8 @@ def test_a_sweep_prints_its_table_and_finding():
         ("sweep tiny.json --vary orders", "--vary KEY=V1,V2"),
         ("sweep tiny.json --vary orders=1 --vary orders=2", "twice"),
         ("as-is tiny.json --today West=hall", "option 'hall'"),
-        ("force-site tiny.json --force Eats", "Did you mean 'East'"),
-        ("size tiny.json --force East", "That is for force-site"),
+        ("force-site tiny.json --force-site Eats", "Did you mean 'East'"),
+        ("size tiny.json --force-site East", "That is for force-site"),
     ],
 )
 def test_a_bad_study_exits_2(arguments, message):
