@@ -70,8 +70,9 @@ class Scenario:
             limits.check_limit(corners, limits.MAX_POLYGON_CORNERS, "corners", "Simplify the area.")
         if self.method not in METHODS:
             raise InputError(unknown_name("method", str(self.method), METHODS))
-        if not isinstance(self.seed, int) or not 0 <= self.seed < 2**63:
+        if not isinstance(self.seed, int | np.integer) or not 0 <= self.seed < 2**63:
             raise InputError(f"The seed cannot be {self.seed!r}. Give a whole number, 0 or more.")
+        object.__setattr__(self, "seed", int(self.seed))
         object.__setattr__(self, "sites", with_unique_names(self.sites))
         known = [option.name for option in self.settings.options]
         for site in self.sites:

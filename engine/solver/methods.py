@@ -1,6 +1,5 @@
 """The three methods, on a compiled problem. Benchmarks with their own matrices enter here."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -18,7 +17,7 @@ from engine.solver.bound import relax_whole, single_orders
 from engine.solver.exact import solve_exact
 from engine.solver.mip import MipEffort
 from engine.solver.networks import best_flows
-from engine.solver.published import solve_published
+from engine.solver.published import Published, solve_published
 from engine.solver.relaxation import Relaxation
 from engine.solver.search import Search
 from engine.solver.threads import meanwhile
@@ -30,17 +29,19 @@ _MOST_PAIRS_TO_SUGGEST = 3_000_000
 @dataclass(frozen=True)
 class Outcome:
     solution: Solution
-    lower_bound: float
+    lower_bound: float | None  # None: the solution is proved optimal
     facts: dict[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
 
 def by_exact(problem: Problem, watch: Watch) -> Outcome:
-    return Outcome(solve_exact(problem, watch), lower_bound=math.inf)
+    return Outcome(solve_exact(problem, watch), lower_bound=None)
 
 
 def by_paper(problem: Problem, settings: Settings, effort: MipEffort) -> Outcome:
-    return _paper_and_bound(problem, settings, effort)[0]
+    paper, _, relaxation = _paper_and_bound(problem, settings, effort)
+    facts = {"assignment_bound": paper.assignment_bound}
+    return Outcome(paper.solution, relaxation.bound, facts, paper.notes + paper.solver_notes)
 
 
 def by_search(
@@ -58,22 +59,22 @@ def by_search(
     search = Search(problem, paper.solution, seed, watch.part(_QUICK_SHARE, 1))
     if np.ptp(problem.placed_min) > 0:
         search.bundle_afresh()
-    quick = Outcome(search.best, paper.lower_bound)
+    quick = Outcome(search.best, relaxation.bound)
     if on_quick is not None:
         on_quick(quick)
     search.run(_suggested_networks(singles, relaxation, watch))
     notes = ("The search was stopped early. This is the best plan that it had found.",)
     return Outcome(
         search.best,
-        paper.lower_bound,
+        relaxation.bound,
         {"quick_cost": evaluate(problem, quick.solution).total_cost},
-        notes if watch.cancelled else (),
+        paper.solver_notes + (notes if watch.cancelled else ()),
     )
 
 
 def _paper_and_bound(
     problem: Problem, settings: Settings, effort: MipEffort
-) -> tuple[Outcome, Assignment, Relaxation]:
+) -> tuple[Published, Assignment, Relaxation]:
     untimed = problem._replace(placed_min=np.zeros(len(problem.volume)))
     give_up = Event()
 
@@ -89,8 +90,7 @@ def _paper_and_bound(
             singles, relaxation = bounded()
         finally:
             give_up.set()
-    facts = {"assignment_bound": paper.assignment_bound}
-    return Outcome(paper.solution, relaxation.bound, facts, paper.notes), singles, relaxation
+    return paper, singles, relaxation
 
 
 def _suggested_networks(singles: Assignment, relaxation: Relaxation, watch: Watch) -> list[Ints]:

@@ -21,7 +21,8 @@ _LONGEST_CLUSTER = 1000
 class Published(NamedTuple):
     solution: Solution
     assignment_bound: float
-    notes: tuple[str, ...]
+    notes: tuple[str, ...]  # on the tours
+    solver_notes: tuple[str, ...]
 
 
 def solve_published(
@@ -55,4 +56,4 @@ def solve_published(
             "a heuristic, and may not be the cheapest."
         )
     solution = Solution(selection.choice.network, site, *tours)
-    return Published(solution, selection.bound, (*notes, *selection.notes))
+    return Published(solution, selection.bound, tuple(notes), selection.notes)

@@ -61,8 +61,9 @@ def solve(
     def plan_of(outcome: Outcome) -> Plan:
         plan = make_plan(scenario, problem, outcome.solution, {}, [*notes, *outcome.notes])
         cost = float(plan.summary["total_cost"])
-        proved = outcome.lower_bound >= cost * (1 - 1e-9)
-        bound = cost if proved else outcome.lower_bound
+        bound = cost if outcome.lower_bound is None else outcome.lower_bound
+        proved = math.isclose(bound, cost, rel_tol=1e-9, abs_tol=1e-9)
+        bound = cost if proved else bound
         plan.summary.update(
             solve_seconds=time.monotonic() - started,
             lower_bound=bound,

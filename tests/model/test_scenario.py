@@ -40,6 +40,10 @@ def test_bad_values_are_named(make, message):
         make()
 
 
+def test_a_numpy_seed_becomes_a_plain_one():
+    assert repr(replace(tiny(), seed=np.int64(3)).seed) == "3"
+
+
 def test_the_nearest_name_ignores_case():
     assert "'East'" in unknown_name("site", "Eats", ["West", "East"])
 

@@ -76,11 +76,12 @@ def test_cancelling_ends_cbc(started):
     assert solve_program(endless_program(), effort) == (None, False)
 
 
-def test_a_killed_solver_is_reported_and_the_plan_stays_valid(started):
+@pytest.mark.parametrize("method", ["paper", "search"])
+def test_a_killed_solver_is_reported_and_the_plan_stays_valid(started, method):
     started.kills = True
     with pytest.raises(SolverError, match="cbc was stopped"):
         solve_program(endless_program(), MipEffort())
-    plan = solve(random_scenario(3, 40, 4), method="paper")
+    plan = solve(random_scenario(3, 40, 4), method=method)
     assert plan.summary["unserved_orders"] == 0
     assert "cbc was stopped" in plan.notes[-1]
 

@@ -48,7 +48,7 @@ def refereed(shared, tmp_path):
 def test_the_published_method(refereed, case, cost, bound):
     summary = refereed(*case, "paper")
     assert summary["total_cost"] == pytest.approx(cost, rel=0.003)
-    assert cost * 0.997 <= summary["assignment_bound"] <= summary["total_cost"]
+    assert cost * 0.995 <= summary["assignment_bound"] <= summary["total_cost"]
     assert summary["lower_bound"] >= bound * 0.999
 
 

@@ -31,7 +31,8 @@ def test_a_change_makes_the_plan_outdated_until_it_is_solved():
     first = solved(workspace)
     workspace.update(tiny(cost_per_km=0.5))
     assert (workspace.plan, workspace.plan_is_current) == (first, False)
-    assert solved(workspace).summary["transport_cost"] == pytest.approx(4, abs=1e-3)
+    # At half the price, one tour of 18 km from West beats opening East too.
+    assert solved(workspace).summary["transport_cost"] == pytest.approx(9, abs=1e-3)
     assert workspace.plan_is_current
 
 
