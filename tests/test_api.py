@@ -34,7 +34,8 @@ INPUTS = """--customers --sites --area --column --place --osm --day --sample --s
 FLAGS = {
     "app": "--port --host --no-browser",
     "solve": f"scenario {INPUTS}",
-    "study": f"name scenario {INPUTS} --replications --vary --today --force-site --workers --scheduler",
+    "study": f"name scenario {INPUTS} --replications --vary --today --force-site --workers "
+    "--scheduler",
     "simulate": """report --out --on-time-target --riders --days --seed --pickers
         --picking-min-per-item --variability --wage-per-hour --vehicle-cost-per-km""",
 }
