@@ -13,6 +13,7 @@ from engine.model.errors import PlannerError
 from engine.model.evaluation import COST_PARTS
 from engine.model.plan import Plan
 from engine.model.scenario import Scenario
+from engine.model.settings import about
 from engine.studies.comparison import changed_inputs, changed_sites, comparison_table
 from ui import maps
 from ui.browser import window
@@ -24,7 +25,7 @@ from ui.plan.headline import FIGURES, change_text, figure_text
 from ui.plan.layers import draw_plan, extent
 from ui.plan.story import quality, time_view
 from ui.solving import Solve, same_problem
-from ui.text import cost_decimals, counted, money, percent, plain, show_error
+from ui.text import cost_decimals, counted, money, number, percent, plain, show_error
 from ui.workspace import Workspace
 
 IN_PROGRESS = ""
@@ -164,7 +165,7 @@ def show_tables(a: Plan, b: Plan) -> None:
     left, right = st.columns(2, gap="medium")
     with left:
         st.subheader("Changed inputs", anchor=False)
-        _table(changed_inputs(a.scenario, b.scenario), "Input", "The inputs are the same.")
+        _table(_inputs(a.scenario, b.scenario), "Input", "The inputs are the same.")
     with right:
         st.subheader("Sites opened and closed", anchor=False)
         sites = changed_sites(a, b)
@@ -232,6 +233,22 @@ def _forget(workspace: Workspace, side: str, scenario: Scenario) -> None:
         workspace.solve_again()
 
 
+def _inputs(a: Scenario, b: Scenario) -> pd.DataFrame:
+    """The changed inputs. A daily profile is too long for a cell, so each hour gets a row."""
+    label, rows = about("hourly_profile").label, []
+    for item, was, now in changed_inputs(a, b).itertuples(index=False):
+        if item != label:
+            rows.append((item, was, now))
+            continue
+        weights = zip(a.settings.hourly_profile, b.settings.hourly_profile, strict=True)
+        rows += [
+            (f"{label}, {hour:02d}:00", number(before), number(after))
+            for hour, (before, after) in enumerate(weights)
+            if before != after
+        ]
+    return pd.DataFrame(rows, columns=["item", "a", "b"])
+
+
 def _figures(a: Plan, b: Plan, labels: dict[str, str]) -> pd.DataFrame:
     currencies = a.scenario.settings.currency, b.scenario.settings.currency
     rows = []
@@ -257,7 +274,8 @@ def _table(rows: pd.DataFrame, item: str, when_empty: str = "") -> None:
         st.caption(when_empty)
         return
     labels = {"a": "A", "b": "B", "change": "Change"}
+    # Headers are always on the left, and a value on the right would sit by the next one.
     headers = {
-        key: st.column_config.Column(label, alignment="right") for key, label in labels.items()
+        key: st.column_config.Column(label, alignment="left") for key, label in labels.items()
     }
     st.dataframe(rows, hide_index=True, column_config={"item": item, **headers})

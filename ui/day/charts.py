@@ -60,9 +60,10 @@ def site_by_hour(simulation: Simulation, measure: str) -> alt.LayerChart:
     is_share = column == "on_time_share"
     strength = 1 - rows[column] if is_share else rows[column]
     rows = rows.assign(strength=strength / max(strength.max(), 0.25))
+    axis = alt.Axis(labelLimit=140, labelOverlap=False, labelFlush=False)
     base = alt.Chart(rows, height=70 + ROW_PX * rows["MFC"].nunique()).encode(
         _HOUR.title("Hour"),
-        alt.Y("MFC:N", sort=None, title=None, axis=alt.Axis(labelLimit=140, labelOverlap=False)),
+        alt.Y("MFC:N", sort=None, title=None, axis=axis),
         tooltip=["MFC", *_TIPS],
     )
     shade = alt.Opacity("strength:Q", legend=None).scale(domain=[0, 1], range=[0.06, 0.85])

@@ -69,7 +69,6 @@ def hour_by_hour(simulation: Simulation, colours: dict[int, str], target: float 
             "MFC",
             [0, *site_ids],
             format_func=lambda site_id: names.get(site_id, "All MFCs"),
-            label_visibility="collapsed",
         )
     site_ids = [site_id] if site_id else site_ids
     every_hour = charts.by_hour(roster).set_index("hour")["orders"]
@@ -82,7 +81,6 @@ def hour_by_hour(simulation: Simulation, colours: dict[int, str], target: float 
                 every_hour.index.tolist(),
                 hour,
                 format_func=_clock,
-                label_visibility="collapsed",
             )
         show_hour(day, colours, hour, site_ids)
     height_px = min(max((window().height - 480) // 3, 105), 220)

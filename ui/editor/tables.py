@@ -68,7 +68,10 @@ def sites_from(scenario: Scenario, rows: Rows) -> changes.Changed:
 
 def option_table(editing: Editing) -> None:
     settings = editing.scenario.settings
-    st.caption("The sizes and picking types with which a site can open. The plan picks one a site.")
+    st.caption(
+        "The sizes and picking types with which a site can open. The plan picks one for each MFC. "
+        "Type over any cell; the last row adds an option."
+    )
     columns = {
         "name": column.TextColumn("Name", max_chars=60),
         "size_m2": _number("Size, m²", default=0),

@@ -110,34 +110,48 @@ def _order_times(controls: Controls) -> None:
 
 def _profile(controls: Controls) -> None:
     profile = controls.workspace.scenario.settings.hourly_profile
-    key = f"profile_{hash(profile)}"
-
-    def edited() -> Scenario:
-        rows = st.session_state[key]["edited_rows"]
-        weights = [rows.get(hour, {}).get("Weight", was) or 0 for hour, was in enumerate(profile)]
-        return controls.setter("hourly_profile")(weights)
-
-    st.caption("Order times are drawn from these relative weights.")
-    hours = [f"{hour:02d}:00" for hour in range(len(profile))]
-    st.data_editor(
-        pd.DataFrame({"Hour": hours, "Weight": profile, "Share": profile}),
-        key=key,
-        on_change=lambda: controls.apply(edited),
-        hide_index=True,
-        disabled=["Hour", "Share"],
-        width=340,
-        height=380,
-        row_height=26,
-        column_config={
-            "Weight": st.column_config.NumberColumn(min_value=0),
-            "Share": st.column_config.ProgressColumn("", format=" ", max_value=max(profile)),
-        },
-    )
+    st.caption("Order times are drawn from these relative weights. Type over any of them.")
+    with st.container(horizontal=True, wrap=False, gap="xsmall"):
+        for hours in (range(12), range(12, 24)):
+            _profile_table(controls, hours)
     st.button(
         "Back to lunch and evening peaks",
         disabled=profile == LUNCH_AND_EVENING_PEAKS,
         on_click=controls.apply,
         args=(lambda: controls.setter("hourly_profile")(LUNCH_AND_EVENING_PEAKS),),
+    )
+
+
+def _profile_table(controls: Controls, hours: range) -> None:
+    profile = controls.workspace.scenario.settings.hourly_profile
+    key = f"profile_{hours.start}_{hash(profile)}"
+
+    def edited() -> Scenario:
+        weights = list(controls.workspace.scenario.settings.hourly_profile)
+        for row, cells in st.session_state[key]["edited_rows"].items():
+            weights[hours[row]] = cells.get("Weight", profile[hours[row]]) or 0
+        return controls.setter("hourly_profile")(weights)
+
+    shares = [100 * weight / sum(profile) for weight in profile]
+    st.data_editor(
+        pd.DataFrame(
+            {"Hour": f"{hour:02d}:00", "Weight": profile[hour], "Share": shares[hour]}
+            for hour in hours
+        ),
+        key=key,
+        on_change=lambda: controls.apply(edited),
+        hide_index=True,
+        disabled=["Hour", "Share"],
+        width=280,
+        height="content",
+        row_height=26,
+        column_config={
+            "Hour": st.column_config.TextColumn(width=56),
+            "Weight": st.column_config.NumberColumn(min_value=0, width=90),
+            "Share": st.column_config.ProgressColumn(
+                format="%.0f%%", max_value=max(shares), width=125
+            ),
+        },
     )
 
 
