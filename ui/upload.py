@@ -76,6 +76,8 @@ def upload_panel(kind: Kind, scenario: Scenario, key: str) -> Scenario | None:
 
 
 def _review(upload: Upload, slot: str) -> None:
+    if upload.accepted or slot not in st.session_state:
+        st.rerun()
     st.html(_HIDE_POPOVERS)
     with st.spinner("Reading the file"):
         outcome = upload.outcome
@@ -93,13 +95,17 @@ def _review(upload: Upload, slot: str) -> None:
             if outcome.scenario is not None:
                 _show_content(outcome.reading)
     with st.container(horizontal=True, horizontal_alignment="right"):
-        if st.button("Cancel", key="upload_cancel"):
-            st.session_state.pop(slot, None)
-            st.rerun()
+        # Callbacks, since a rerun for a finished solve can cut this run short and drop a click.
+        st.button("Cancel", key="upload_cancel", on_click=st.session_state.pop, args=(slot, None))
         label = "Use this area" if upload.kind == "area" else f"Use these {upload.kind}"
-        if st.button(label, key="upload_accept", type="primary", disabled=outcome.scenario is None):
-            upload.accepted = True
-            st.rerun()
+        st.button(
+            label,
+            key="upload_accept",
+            type="primary",
+            disabled=outcome.scenario is None,
+            on_click=setattr,
+            args=(upload, "accepted", True),
+        )
 
 
 def _show_understood(upload: Upload, outcome: Outcome) -> None:

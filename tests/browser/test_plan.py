@@ -96,6 +96,19 @@ def test_uploaded_customers_are_planned(server, page):
     expect(figure(page, "total_cost")).to_have_text("11.00 EUR")  # Rent 5, picking 2 and 4 km.
 
 
+def test_an_upload_keeps_all_its_orders_while_the_search_runs(server, page):
+    page.goto(server.link(tiny(options=[Option(name="hall", capacity=500, fixed_cost=5)])))
+    expect(page.locator(".st-key-story")).to_contain_text("deliver 4 orders")
+    button(page, "Upload").click()
+    rows = "".join(f"{0.01 + row / 5000},0.00{row % 9 + 1}\n" for row in range(150))
+    file = {"name": "many.csv", "mimeType": "text/csv", "buffer": f"lon,lat\n{rows}".encode()}
+    page.locator("input[type=file]").first.set_input_files(file)
+    button(page, "Use these customers").click()
+    expect(page.locator(".st-key-story")).to_contain_text("deliver 150 orders")
+    wait_until_idle(page)
+    assert len(server.draft(page).orders) == 150
+
+
 def test_names_stay_text_everywhere(server, page, visitors):
     name = '=1+1 <img src=x onerror="document.title=1"> **b** $a$ :red[c] :tada: {tip} www.d.ef'
     currency, option = "<u>$*'\"\\", "![e](http://127.0.0.1/e) _f_"

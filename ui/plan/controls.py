@@ -34,7 +34,13 @@ def tied(name: str, value: Any, on_change: Callable[[Any], None]) -> dict[str, A
     if name not in keys or st.session_state.get(keys[name], _UNSET) != value:
         keys[name] = f"{name}_{secrets.token_hex(4)}"
     key = keys[name]
-    return {"key": key, "on_change": lambda: on_change(st.session_state[key])}
+
+    def changed() -> None:
+        # A poll can bring in the value of a widget that has been replaced, as if it had moved.
+        if keys[name] == key:
+            on_change(st.session_state[key])
+
+    return {"key": key, "on_change": changed}
 
 
 def show_refusal() -> None:
