@@ -7,6 +7,7 @@ default, as in the paper. CBC gets equations 1 to 17 for the first instance of e
 """
 
 import argparse
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
@@ -47,6 +48,7 @@ def main() -> None:
     parser.add_argument("--instances", type=int, default=10)
     parser.add_argument("--mip-seconds", type=float, default=60)
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", UserWarning)  # Notes on the grid and on addresses left out
     centre = engine.Scenario.from_files(customers=arguments.addresses, sample=10).box.centre
     square = box_around(*centre, 4, 4)
     base = engine.Scenario.from_files(customers=arguments.addresses, area=square, sample=10)
