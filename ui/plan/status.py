@@ -1,6 +1,6 @@
 """The line under the figures: is this plan up to date, how good is it, and which view is it?"""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import streamlit as st
 
@@ -14,7 +14,11 @@ from ui.workspace import Workspace
 
 PATIENCE_S = 1.2
 """A plan that comes this soon is waited for, which spares drawing the outdated one again."""
-_PROOF = "No plan for these orders, sites and rules can cost less than a bound that was computed."
+TIGHT_GAP = 0.1
+_PROOF = (
+    "No plan for these orders, sites and rules can cost less than a bound that was computed. "
+    "With order times that bound is loose, and the plan is likely much closer."
+)
 
 
 class State(NamedTuple):
@@ -53,7 +57,10 @@ def show_status(workspace: Workspace, state: State, baseline: Baseline | None) -
         elif plan is not None and state.running:
             st.badge("Quick plan: a cheaper one may follow", color="blue")
         elif plan is not None:
-            st.badge(quality(plan), color="green", icon=":material/verified:", help=_PROOF)
+            colour: Literal["green", "gray"] = (
+                "green" if float(plan.summary["gap"]) < TIGHT_GAP else "gray"
+            )
+            st.badge(quality(plan), color=colour, icon=":material/verified:", help=_PROOF)
         if plan is not None:
             name, meaning = time_view(plan)
             st.badge(name, color="gray", icon=":material/schedule:", help=meaning)
