@@ -60,10 +60,9 @@ class _Columns:
     def __len__(self) -> int:
         return len(self.lon)
 
-    def __eq__(self, other: Any) -> bool:
+    def __eq__(self, other: object) -> bool:
         return type(other) is type(self) and all(
-            np.array_equal(getattr(self, field.name), getattr(other, field.name))
-            for field in fields(other)
+            np.array_equal(column, getattr(other, name)) for name, column in vars(self).items()
         )
 
 

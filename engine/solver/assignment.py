@@ -49,7 +49,7 @@ def assignment_of(problem: Problem, jobs: Groups, tour_cost: Floats) -> Assignme
         tour_cost=tour_cost,
         weight=np.maximum(jobs.sums(problem.picking_volume), 1e-14),  # Kernels divide by it.
         picking_cost=jobs.sums(problem.picking_cost),
-        skip_cost=jobs.sizes * problem.unserved_cost,
+        skip_cost=np.asarray(jobs.sizes * problem.unserved_cost),
         open_cost=open_costs(problem),
         capacity=problem.capacity,
         processing_factor=problem.processing_factor,

@@ -14,7 +14,7 @@ UNSERVED = -1
 ELSEWHERE = -2
 """In place of a tour: the order belongs to the part of the city that another thread has."""
 
-# Entries of `Fleet.count`
+# Entries of `Fleet.tally`
 FREE, TOUCHED, REMOVED, STAMP, KEPT_TOURS = range(5)
 MOST_TOUCHED = 256
 
@@ -54,7 +54,7 @@ class Fleet(NamedTuple):
     kept_site: Ints
     kept_start: Ints
     kept_stops: Ints
-    count: Ints
+    tally: Ints
 
 
 def fleet_of(
@@ -98,18 +98,18 @@ def fleet_of(
         kept_site=whole(slots),
         kept_start=whole(slots + 1),
         kept_stops=whole(len(members)),
-        count=whole(5),
+        tally=whole(5),
     )
     fleet.stops[stop_tour, np.arange(len(stop_tour)) - part.tour_start[stop_tour]] = part.stops
     fleet.tour_of[members] = UNSERVED
-    fleet.count[FREE] = slots - tours
+    fleet.tally[FREE] = slots - tours
     _refresh_all(problem, fleet)
     keep_tours(fleet)
     return fleet
 
 
 def kept_solution(fleet: Fleet, option: Ints) -> Solution:
-    tours = fleet.count[KEPT_TOURS]
+    tours = fleet.tally[KEPT_TOURS]
     start = fleet.kept_start[: tours + 1].copy()
     return Solution(
         option, fleet.kept_site[:tours].copy(), start, fleet.kept_stops[: start[-1]].copy()
@@ -127,7 +127,7 @@ def keep_tours(fleet: Fleet) -> None:
             fleet.kept_site[kept] = fleet.site[tour]
             kept += 1
             fleet.kept_start[kept] = start + fleet.size[tour]
-    fleet.count[KEPT_TOURS] = kept
+    fleet.tally[KEPT_TOURS] = kept
 
 
 @inner_kernel
@@ -190,8 +190,8 @@ def overload(fleet: Fleet) -> float:
 def touch(fleet: Fleet, tour: int) -> None:
     """Note a tour in the journal before its first change in this step."""
     if fleet.journal_entry[tour] < 0:
-        entry = fleet.journal_entry[tour] = fleet.count[TOUCHED]
-        fleet.count[TOUCHED] += 1
+        entry = fleet.journal_entry[tour] = fleet.tally[TOUCHED]
+        fleet.tally[TOUCHED] += 1
         fleet.touched[entry], fleet.old_cost[entry] = tour, fleet.cost[tour]
         fleet.old_size[entry], fleet.old_site[entry] = fleet.size[tour], fleet.site[tour]
         for position in range(fleet.size[tour]):
@@ -209,9 +209,9 @@ def move_to_site(fleet: Fleet, tour: int, site: int) -> None:
 def saved_by_ruin(problem: Problem, fleet: Fleet) -> float:
     """What the removed orders cost before this step, overload aside."""
     saved = 0.0
-    for entry in range(fleet.count[TOUCHED]):
+    for entry in range(fleet.tally[TOUCHED]):
         saved += fleet.old_cost[entry] - fleet.cost[fleet.touched[entry]]
-    for entry in range(fleet.count[REMOVED]):
+    for entry in range(fleet.tally[REMOVED]):
         saved += problem.unserved_cost if fleet.removed_from[entry] == UNSERVED else 0.0
     return saved
 
@@ -220,9 +220,9 @@ def saved_by_ruin(problem: Problem, fleet: Fleet) -> float:
 def added_cost(problem: Problem, fleet: Fleet) -> float:
     """What this step has added, overload aside."""
     added, unserved = 0.0, 0
-    for entry in range(fleet.count[TOUCHED]):
+    for entry in range(fleet.tally[TOUCHED]):
         added += fleet.cost[fleet.touched[entry]] - fleet.old_cost[entry]
-    for entry in range(fleet.count[REMOVED]):
+    for entry in range(fleet.tally[REMOVED]):
         unserved += int(fleet.tour_of[fleet.removed[entry]] == UNSERVED)
         unserved -= int(fleet.removed_from[entry] == UNSERVED)
     return added + unserved * problem.unserved_cost if unserved else added
@@ -232,9 +232,9 @@ def added_cost(problem: Problem, fleet: Fleet) -> float:
 def end_step(problem: Problem, fleet: Fleet, accepted: bool) -> None:
     """Keep or undo the step, and free the slots that are left empty."""
     if not accepted:
-        for entry in range(fleet.count[REMOVED]):
+        for entry in range(fleet.tally[REMOVED]):
             fleet.tour_of[fleet.removed[entry]] = UNSERVED
-    for entry in range(fleet.count[TOUCHED]):
+    for entry in range(fleet.tally[TOUCHED]):
         tour = fleet.touched[entry]
         fleet.journal_entry[tour] = -1
         if not accepted:
@@ -244,6 +244,6 @@ def end_step(problem: Problem, fleet: Fleet, accepted: bool) -> None:
                 fleet.stops[tour, position] = fleet.old_stops[entry, position]
             refresh(problem, fleet, tour)
         if fleet.size[tour] == 0:
-            fleet.free_slots[fleet.count[FREE]] = tour
-            fleet.count[FREE] += 1
-    fleet.count[TOUCHED] = fleet.count[REMOVED] = 0
+            fleet.free_slots[fleet.tally[FREE]] = tour
+            fleet.tally[FREE] += 1
+    fleet.tally[TOUCHED] = fleet.tally[REMOVED] = 0

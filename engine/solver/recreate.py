@@ -33,22 +33,22 @@ def recreate(
     fresh_start = uniform(dice) < _FRESH_START
     # The first order of a new tour pays for the whole trip, though others will share it.
     discount = _MOST_DISCOUNT * uniform(dice)
-    for entry in range(fleet.count[REMOVED]):
+    for entry in range(fleet.tally[REMOVED]):
         order = fleet.removed[entry]
         best, site = _cheapest_site(problem, fleet, order, overload_cost, dice)
         best_tour, best_position = _NEW_TOUR, 0
         rebate = discount * 2 * problem.travel.out_km[order, site] * problem.km_cost
         best -= rebate
-        fleet.count[STAMP] += 1
-        touched = fleet.count[TOUCHED]
+        fleet.tally[STAMP] += 1
+        touched = fleet.tally[TOUCHED]
         for rank in range(0 if fresh_start and entry == 0 else touched + reach):
             if rank < touched:
                 tour = fleet.touched[rank]
             else:
                 tour = fleet.tour_of[neighbours[order, rank - touched]]
-            if tour < 0 or fleet.seen[tour] == fleet.count[STAMP]:
+            if tour < 0 or fleet.seen[tour] == fleet.tally[STAMP]:
                 continue
-            fleet.seen[tour] = fleet.count[STAMP]
+            fleet.seen[tour] = fleet.tally[STAMP]
             if (
                 0 < fleet.size[tour] < fleet.stops.shape[1]
                 and fleet.volume[tour] + problem.volume[order] <= problem.vehicle_capacity + SLACK
@@ -77,7 +77,7 @@ def _sort_removed(problem: Problem, fleet: Fleet, dice: Dice) -> None:
     """At random, largest first, farthest or nearest first, or by the time placed."""
     rule, keys = uniform(dice), fleet.sort_key
     site = fleet.site[fleet.touched[0]]
-    for entry in range(fleet.count[REMOVED]):
+    for entry in range(fleet.tally[REMOVED]):
         order, origin = fleet.removed[entry], fleet.removed_from[entry]
         key = uniform(dice) * 1e-6
         if rule < 0.25:
@@ -107,7 +107,7 @@ def _cheapest_site(
 ) -> tuple[float, int]:
     """What a tour of this order alone would cost, and from where."""
     best, best_site = math.inf, 0
-    if fleet.count[FREE] == 0:
+    if fleet.tally[FREE] == 0:
         return best, best_site
     for entry in range(len(fleet.open_sites)):
         site = fleet.open_sites[entry]
@@ -159,8 +159,8 @@ def _cheapest_position(
 
 @inner_kernel
 def _new_tour(fleet: Fleet, site: int) -> int:
-    fleet.count[FREE] -= 1
-    tour = fleet.free_slots[fleet.count[FREE]]
+    fleet.tally[FREE] -= 1
+    tour = fleet.free_slots[fleet.tally[FREE]]
     touch(fleet, tour)
     move_to_site(fleet, tour, site)
     return int(tour)

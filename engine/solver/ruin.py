@@ -27,7 +27,7 @@ def ruin(
     for rank in range(neighbours.shape[1]):
         order = int(np.int64(neighbours[seed, rank]))
         tour = fleet.tour_of[order]
-        if strings == 0 or fleet.count[REMOVED] + longest_string + 1 >= len(fleet.removed):
+        if strings == 0 or fleet.tally[REMOVED] + longest_string + 1 >= len(fleet.removed):
             return
         if tour == UNSERVED and unserved > 0 and not _is_removed(fleet, order):
             _note_removed(fleet, order)
@@ -41,17 +41,17 @@ def ruin(
 @inner_kernel
 def _is_removed(fleet: Fleet, order: int) -> bool:
     found = False
-    for entry in range(fleet.count[REMOVED]):
+    for entry in range(fleet.tally[REMOVED]):
         found |= fleet.removed[entry] == order
     return found
 
 
 @inner_kernel
 def _note_removed(fleet: Fleet, order: int) -> None:
-    entry = fleet.count[REMOVED]
+    entry = fleet.tally[REMOVED]
     fleet.removed[entry], fleet.removed_from[entry] = order, fleet.tour_of[order]
     fleet.tour_of[order] = UNSERVED
-    fleet.count[REMOVED] += 1
+    fleet.tally[REMOVED] += 1
 
 
 @inner_kernel

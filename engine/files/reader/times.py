@@ -78,7 +78,9 @@ def _column(reading: Reading, topic: str, texts: Texts) -> tuple[Floats, Floats,
     )
     values = np.full((3, len(distinct)), np.nan)
     if is_number.any():
-        numbers = distinct[is_number].str.replace(",", ".").astype("float64").to_numpy(np.float64)
+        numbers = np.asarray(
+            distinct[is_number].str.replace(",", ".").astype("float64"), np.float64
+        )
         among_clocks = bool((given & ~is_number).any())
         values[:, is_number] = _of_numbers(reading, topic, numbers, among_clocks)
     if (is_text := given & ~is_number).any():
