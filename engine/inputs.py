@@ -137,7 +137,8 @@ def with_customers(
 ) -> tuple[Scenario, list[str]]:
     """The scenario with these customers and this area. Those outside it are left out."""
     orders, demand = customers.orders or _NO_ORDERS, customers.demand
-    changed = replace(scenario, orders=orders, demand=demand, origin=customers.origin, area=None)
+    origin = customers.origin.after(scenario.origin)
+    changed = replace(scenario, orders=orders, demand=demand, origin=origin, area=None)
     if demand is None:
         return with_area(changed, area)
     if customers.is_stated:

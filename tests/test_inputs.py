@@ -162,3 +162,9 @@ def test_an_extract_needs_no_download_and_a_saved_scenario_starts_none(osm, monk
     assert build_scenario("town.json") == (scenario, [])
     assert build_scenario("town.json", osm="town.osm") == (scenario, [])
     assert osm.requests == []
+
+
+def test_new_customers_keep_the_credit_for_supermarket_sites():
+    base = replace(tiny(), origin=tiny().origin.crediting_supermarkets())
+    customers = pd.DataFrame({"lon": [0.01, 0.02], "lat": [0.001, 0.002]})
+    assert "OpenStreetMap" in build_scenario(base, customers=customers)[0].origin.credit

@@ -52,7 +52,7 @@ def with_generated_demand(scenario: Scenario, count: int, seed: int) -> Scenario
     if scenario.area is None:
         raise InputError("Orders can only be generated inside an area. Draw or give one first.")
     # Sites from the map keep their credit when generated orders are drawn afresh.
-    origin = scenario.origin if _is_from_area_alone(scenario) else GENERATED
+    origin = scenario.origin if _is_from_area_alone(scenario) else GENERATED.after(scenario.origin)
     town = replace(scenario, demand=generated_town(scenario.area), origin=origin)
     return resample(town, count, seed)
 

@@ -66,6 +66,7 @@ def with_map_demand(
         )
     label = f"Drawn from {len(doors):,} addresses and buildings on the map, not real customers"
     origin = Origin(label=label, generated=True, credit=OSM_CREDIT)
+    origin = origin.after(scenario.origin)
     return resample(replace(scenario, demand=Demand.at(*doors.T), origin=origin), count, seed)
 
 

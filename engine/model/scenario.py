@@ -20,6 +20,7 @@ Method = Literal["search", "paper", "exact"]
 METHODS: tuple[Method, ...] = get_args(Method)
 WAREHOUSE_KM = 30
 NORTH_EAST_DEGREES = 45
+_SUPERMARKETS = "Supermarkets © OpenStreetMap contributors"
 
 
 class Origin(Record):
@@ -28,6 +29,15 @@ class Origin(Record):
     label: str = ""
     generated: bool = False
     credit: str = ""
+
+    def crediting_supermarkets(self) -> Self:
+        if _SUPERMARKETS in self.credit:
+            return self
+        return self.changed(credit=f"{self.credit} {_SUPERMARKETS}".strip())
+
+    def after(self, earlier: "Origin") -> Self:
+        """New orders leave the sites in place, and so the credit that those need."""
+        return self.crediting_supermarkets() if _SUPERMARKETS in earlier.credit else self
 
 
 class StreetSource(Record):

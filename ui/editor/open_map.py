@@ -80,10 +80,7 @@ def supermarkets(keep_others: bool) -> Work:
 
         def change(now: Scenario) -> changes.Changed:
             changed, notes = changes.with_more_sites(now, sites, keep_others)
-            if "OpenStreetMap" not in now.origin.credit:
-                credit = f"{now.origin.credit} Supermarkets {OSM_CREDIT}".strip()
-                changed = replace(changed, origin=now.origin.changed(credit=credit))
-            return changed, notes
+            return replace(changed, origin=now.origin.crediting_supermarkets()), notes
 
         return lambda editing: editing.apply(change)
 
