@@ -73,10 +73,9 @@ def assign(problem: Problem, option: Ints, wanted: Ints) -> Ints:
     """As orders come in, each goes to its `wanted` MFC, else to the nearest one with room."""
     room, is_open = of_option(problem.capacity, option) + SLACK, option != CLOSED
     site_of = np.full(len(wanted), NO_SITE)
-    fits_vehicle = problem.volume <= problem.vehicle_capacity + SLACK
     for order in np.argsort(problem.placed_min, kind="stable").tolist():
         site, volume = wanted[order], problem.picking_volume[order]
-        if site == NO_SITE or not fits_vehicle[order]:
+        if site == NO_SITE:
             continue
         if room[site] < volume or not problem.reachable[order, site]:
             able = np.flatnonzero(is_open & (room >= volume) & problem.reachable[order])
